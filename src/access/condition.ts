@@ -1,0 +1,76 @@
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { Fact, MembershipRow } from './role.ts';
+
+type Constant = string | boolean | null;
+
+/** A test of one row against one membership. There is no "not", so a missing fact can only refuse. */
+export type Condition =
+  | { readonly kind: 'equals'; readonly column: PgColumn; readonly fact: Fact<'uuid'> }
+  | { readonly kind: 'inSet'; readonly column: PgColumn; readonly fact: Fact<'uuid[]'> }
+  | { readonly kind: 'is'; readonly column: PgColumn; readonly values: readonly Constant[] }
+  | { readonly kind: 'isSet'; readonly column: PgColumn }
+  | {
+      readonly kind: 'exists';
+      readonly column: PgColumn;
+      readonly other: PgColumn;
+      readonly where: Condition;
+    }
+  | { readonly kind: 'and' | 'or'; readonly conditions: readonly Condition[] };
+
+export const always: Condition = { kind: 'and', conditions: [] };
+
+export const equals = (column: PgColumn, fact: Fact<'uuid'>): Condition => ({ kind: 'equals', column, fact });
+
+export const inSet = (column: PgColumn, fact: Fact<'uuid[]'>): Condition => ({ kind: 'inSet', column, fact });
+
+/** The column holds one of these constants. */
+export const is = (column: PgColumn, ...values: Constant[]): Condition => ({ kind: 'is', column, values });
+
+export const isSet = (column: PgColumn): Condition => ({ kind: 'isSet', column });
+
+/** Some row of `other`'s table has `other` equal to this row's `column`, and passes `where`. */
+export function exists(column: PgColumn, other: PgColumn, where: Condition): Condition {
+  assertAbout(where, other.table);
+  return { kind: 'exists', column, other, where };
+}
+
+export const and = (...conditions: Condition[]): Condition => ({ kind: 'and', conditions });
+
+export const or = (...conditions: Condition[]): Condition => ({ kind: 'or', conditions });
+
+/** Catches a column of the wrong table, which could otherwise match a namesake. */
+export function assertAbout(condition: Condition, table: object): void {
+  if ('conditions' in condition) {
+    for (const part of condition.conditions) assertAbout(part, table);
+  } else if (condition.column.table !== table) {
+    throw new Error(`A condition names the column ${condition.column.name} of another table.`);
+  }
+}
+
+export type RowInHand = Readonly<Record<string, unknown>>;
+
+/** Tests a row in hand. The answer is undefined when it depends on other rows, which only SQL can see. */
+export function passes(condition: Condition, row: RowInHand, facts: MembershipRow): boolean | undefined {
+  if ('conditions' in condition) {
+    const decisive = condition.kind === 'or';
+    const verdicts = condition.conditions.map((part) => passes(part, row, facts));
+    if (verdicts.includes(decisive)) return decisive;
+    return verdicts.includes(undefined) ? undefined : !decisive;
+  }
+  const value = row[condition.column.name];
+  if (value === undefined) return undefined;
+  switch (condition.kind) {
+    case 'equals':
+      return value !== null && value === facts[condition.fact.name];
+    case 'inSet': {
+      const ids = facts[condition.fact.name];
+      return typeof value === 'string' && Array.isArray(ids) && ids.includes(value);
+    }
+    case 'is':
+      return condition.values.some((constant) => constant === value);
+    case 'isSet':
+      return value !== null;
+    case 'exists':
+      return value === null ? false : undefined;
+  }
+}

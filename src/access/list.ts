@@ -1,0 +1,160 @@
+import { getTableName, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { alphabetical } from '../db/columns.ts';
+import type { Values } from '../db/statement.ts';
+import { Batches } from './batches.ts';
+import { allOf } from './condition-sql.ts';
+import { columnsOf, type Visible } from './filter.ts';
+import type { Reader } from './reader.ts';
+import type { Identified, Resource } from './resource.ts';
+
+/** Narrows a list by one value. It reads other tables through `visible`, so it tells nothing hidden. */
+export type Filter = (value: SQL, visible: Visible) => SQL;
+
+export interface Order {
+  /** Never null. Ties are broken by id. */
+  readonly key: (visible: Visible) => SQL;
+  readonly type: 'text' | 'timestamptz' | 'date' | 'integer';
+  readonly descending?: boolean;
+}
+
+export const matching =
+  (column: SQLWrapper): Filter =>
+  (value) =>
+    sql`${column} = ${value}`;
+
+/** Like `matching`, for a link whose target may be hidden: a hidden target's id matches nothing. */
+export const toVisible =
+  (column: PgColumn, target: Resource): Filter =>
+  (id, visible) =>
+    sql`${column} = ${id} and exists (select from ${visible(target)} where id = ${id})`;
+
+/** A boolean filter on whether a column, such as `archivedAt`, has a value. */
+export const having =
+  (column: PgColumn): Filter =>
+  (value) =>
+    sql`(${column} is not null) = ${value}`;
+
+export const byText = (column: PgColumn): Order => ({ key: () => alphabetical(column), type: 'text' });
+export const byTime = (column: PgColumn): Order => ({ key: () => sql`${column}`, type: 'timestamptz' });
+export const reversed = (order: Order): Order => ({ ...order, descending: !order.descending });
+
+export interface Selection<FilterName extends string> {
+  /** Filters that are null or missing do not apply. */
+  readonly filter?: Partial<Record<FilterName, Values[string]>> | null;
+  /** The parent of a nested list, as one more filter. Lists that differ only in this id share a statement. */
+  readonly within?: readonly [filter: FilterName, id: string];
+}
+
+/** A row's place in an order. The key is text, so that no precision is lost. */
+export interface Position {
+  readonly key: string;
+  readonly id: string;
+}
+
+export interface Window<OrderName extends string> {
+  readonly order: OrderName;
+  readonly after?: Position;
+  readonly before?: Position;
+  /** Takes rows from the end, last first. */
+  readonly backwards?: boolean;
+  readonly limit?: number;
+}
+
+export type Placed<Row> = Row & { readonly $key: string };
+
+let listsMade = 0;
+
+/** The filters and orders of a resource, and keyset paging and counting under them. */
+export class List<Row extends Identified, FilterName extends string, OrderName extends string> {
+  readonly #key = `list ${++listsMade}`;
+  readonly #rows = new Batches<Placed<Row>[]>();
+  readonly #counts = new Batches<{ count: number }[]>();
+
+  constructor(
+    readonly resource: Resource<Row>,
+    readonly filters: Readonly<Record<FilterName, Filter>>,
+    readonly orders: Readonly<Record<OrderName, Order>>,
+  ) {}
+
+  rows(reader: Reader, selection: Selection<FilterName>, window: Window<OrderName>): Promise<Placed<Row>[]> {
+    const { after, before, backwards = false, limit } = window;
+    const order = this.orders[window.order];
+    const id = sql`${sql.identifier(getTableName(this.resource.table))}.id`;
+    const direction = sql.raw((order.descending ?? false) === backwards ? 'asc' : 'desc');
+    const bounds = { afterKey: after?.key, afterId: after?.id, beforeKey: before?.key, beforeId: before?.id };
+    const shape = `${window.order} ${!after} ${!before} ${backwards} ${limit}`;
+
+    return this.#fetch(this.#rows, reader, selection, shape, bounds, (from, filters, visible) => {
+      const key = order.key(visible);
+      const beyond = (bound: string, larger: boolean): SQL =>
+        sql`(${key}, ${id}) ${sql.raw(larger ? '>' : '<')} (${sql.placeholder(`${bound}Key`)}::${sql.raw(order.type)}, ${sql.placeholder(`${bound}Id`)}::uuid)`;
+      if (after) filters.push(beyond('after', !order.descending));
+      if (before) filters.push(beyond('before', order.descending ?? false));
+      // A literal limit lets PostgreSQL settle on one plan for the statement.
+      return sql`select ${columnsOf(this.resource)}, to_json(${key}) #>> '{}' as "$key"
+        from ${from} where ${allOf(filters)} order by ${key} ${direction}, ${id} ${direction}
+        limit ${sql.raw(limit === undefined ? 'all' : String(Math.trunc(limit)))}`;
+    });
+  }
+
+  async count(reader: Reader, selection: Selection<FilterName>): Promise<number> {
+    const [total] = await this.#fetch(this.#counts, reader, selection, 'count', {}, (from, filters) => {
+      return sql`select count(*) as count from ${from} where ${allOf(filters)}`;
+    });
+    return total?.count ?? 0;
+  }
+
+  #fetch<Result extends object>(
+    batches: Batches<Result[]>,
+    reader: Reader,
+    { filter, within }: Selection<FilterName>,
+    shape: string,
+    bounds: Values,
+    select: (from: SQL, filters: SQL[], visible: Visible) => SQL,
+  ): Promise<Result[]> {
+    const values: Record<string, Values[string]> = { ...bounds };
+    const active: FilterName[] = [];
+    for (const name in this.filters) {
+      const value = filter?.[name];
+      if (value === undefined || value === null) continue;
+      active.push(name);
+      values[`filter.${name}`] = value;
+    }
+    const key = `${this.#key} ${shape} ${active} ${within?.[0]}`;
+
+    const build = (visible: Visible, parent: SQL): SQL => {
+      const filters = active.map((name) =>
+        this.filters[name](sql`${sql.placeholder(`filter.${name}`)}`, visible),
+      );
+      if (within) filters.push(this.filters[within[0]](parent, visible));
+      const from = visible(this.resource, { strategy: within ? 'probe' : 'seek' });
+      return select(from, filters.map(parenthesised), visible);
+    };
+
+    return batches.load(reader, `${key} ${JSON.stringify(values)}`, within?.[1] ?? '', async (parents) => {
+      if (!within || parents.length === 1) {
+        const one = {
+          key,
+          build: (visible: Visible) => build(visible, sql`${sql.placeholder('parent')}::uuid`),
+        };
+        const rows = await reader.query<Result>(one, { ...values, parent: parents[0] });
+        return parents.map(() => rows);
+      }
+      const rows = await reader.query<Result & { $parent: number }>(
+        {
+          key: `${key} each`,
+          build: (visible) => sql`select parent.number as "$parent", page.*
+            from unnest(${sql.placeholder('parents')}::uuid[]) with ordinality parent (id, number)
+            cross join lateral (${build(visible, sql`parent.id`)}) page`,
+        },
+        { ...values, parents },
+      );
+      const groups = parents.map((): Result[] => []);
+      for (const row of rows) groups[row.$parent - 1]?.push(row);
+      return groups;
+    });
+  }
+}
+
+const parenthesised = (filter: SQL): SQL => sql`(${filter})`;

@@ -1,0 +1,118 @@
+import { getTableName, type SQL, sql } from 'drizzle-orm';
+import { LRUCache } from 'lru-cache';
+import type { Database } from '../db/database.ts';
+import { prepare, type Statement, type Values } from '../db/statement.ts';
+import { type InputPath, notFound } from '../graphql/errors.ts';
+import { Batches } from './batches.ts';
+import { passes, type RowInHand } from './condition.ts';
+import { assertFiltered, columnsOf, permitSql, type Visible, visibleTo } from './filter.ts';
+import type { Capability } from './matrix.ts';
+import type { Identified, Resource } from './resource.ts';
+import type { Permit, Viewer } from './viewer.ts';
+
+const statements = new LRUCache<string, Statement>({ max: 5000 });
+
+/** SQL over visible rows. The key names its text: the same key must always build the same SQL. */
+export interface Query<Row extends object> {
+  readonly key: string;
+  readonly build: (visible: Visible) => SQL;
+  /** Carries the row's type. It has no value. */
+  readonly row?: Row;
+}
+
+let queriesDefined = 0;
+
+/** A prepared read that is neither a lookup nor a list, such as an aggregate. Define it once, at module level. */
+export function defineQuery<Row extends object>(build: Query<Row>['build']): Query<Row> {
+  return { key: `query ${++queriesDefined}`, build };
+}
+
+/** The one way to read a guarded table. Every statement that it sends holds the viewer's filter. */
+export class Reader {
+  readonly #database: Database;
+
+  constructor(
+    database: Database,
+    readonly viewer: Viewer,
+    /** False inside a change, where rows must be read again after each write. */
+    readonly remembers = true,
+  ) {
+    this.#database = database;
+  }
+
+  query<Row extends object>({ key, build }: Query<Row>, values: Values = {}): Promise<Row[]> {
+    const cacheKey = `${this.viewer.standingId} ${key}`;
+    let statement = statements.get(cacheKey);
+    if (!statement) {
+      const query = build(visibleTo(this.viewer));
+      assertFiltered(query);
+      statement = prepare(query);
+      statements.set(cacheKey, statement);
+    }
+    return this.#database.run<Row>(statement, { ...values, ...this.viewer.values });
+  }
+
+  /** The row, or null if it is hidden or missing. Calls made together share one statement. */
+  load<Row extends Identified>(resource: Resource<Row>, id: string): Promise<Row | null> {
+    return resource.lookups.load(this, '', id, async (ids) => {
+      const rows = await this.query<Row>(
+        {
+          key: `${resource.key} by id`,
+          build: (visible) => sql`select ${columnsOf(resource)} from ${visible(resource)} where ${withIds}`,
+        },
+        { ids },
+      );
+      const byId = new Map(rows.map((row) => [row.id, row]));
+      return ids.map((key) => byId.get(key) ?? null);
+    });
+  }
+
+  /** The row, or the one refusal that hidden and missing rows share. */
+  async find<Row extends Identified>(resource: Resource<Row>, id: string, path?: InputPath): Promise<Row> {
+    const row = await this.load(resource, id);
+    if (!row) throw notFound(resource.name, path);
+    return row;
+  }
+
+  /**
+   * What gives the viewer a capability on a row in hand, or null. Most rules are settled from the row itself;
+   * the rest take one statement for all the rows asked about together. A draft with no id fails those.
+   */
+  permit(resource: Resource, capability: Capability, row: RowInHand): Permit | null | Promise<Permit | null> {
+    const permits = this.viewer.permits(resource, capability);
+    let undecided = false;
+    for (const permit of permits) {
+      const verdict = passes(permit.rule.condition, row, this.viewer.membershipOf(permit).facts);
+      if (verdict) return permit;
+      undecided ||= verdict === undefined;
+    }
+    if (!undecided || typeof row.id !== 'string') return null;
+    return checks.load(this, `${resource.key} ${capability}`, row.id, async (ids) => {
+      const table = getTableName(resource.table);
+      const verdicts = await this.query<{ id: string; passed: (boolean | null)[] }>(
+        {
+          key: `${resource.key} permits ${capability}`,
+          build: (visible) => {
+            const tests = permits.map((permit) => permitSql(permit, table, 'probe'));
+            return sql`select id, array[${sql.join(tests, sql`, `)}] as passed from ${visible(resource)} where ${withIds}`;
+          },
+        },
+        { ids },
+      );
+      const byId = new Map(verdicts.map(({ id, passed }) => [id, permits[passed.indexOf(true)]]));
+      return ids.map((id) => byId.get(id) ?? null);
+    });
+  }
+
+  /** Every capability that the viewer holds on a visible row. */
+  async capabilitiesOn(resource: Resource, row: RowInHand): Promise<Capability[]> {
+    const { capabilities, view } = resource;
+    const held = await Promise.all(
+      capabilities.map((name) => name === view || this.permit(resource, name, row)),
+    );
+    return capabilities.filter((_, index) => held[index]);
+  }
+}
+
+const withIds = sql`id = any(${sql.placeholder('ids')}::uuid[])`;
+const checks = new Batches<Permit | null>();

@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import { RateLimiterPostgres } from 'rate-limiter-flexible';
+import type { Pool } from './database.ts';
+
+/** A limit on attempts within a window of time. */
+export interface Allowance {
+  readonly name: string;
+  readonly attempts: number;
+  readonly seconds: number;
+}
+
+export interface Usage {
+  readonly used: number;
+  readonly secondsLeft: number;
+}
+
+/** Counts attempts in PostgreSQL, so that every instance sees the same count. Use it outside transactions. */
+export class Counters {
+  readonly #store: RateLimiterPostgres;
+
+  constructor({ client }: Pool) {
+    const query = async ({ text, values }: { text: string; values: (string | number)[] }) => {
+      const rows = await client.unsafe(text, values, { prepare: true });
+      return { rows, rowCount: rows.count };
+    };
+    this.#store = new RateLimiterPostgres({
+      storeClient: { query },
+      storeType: 'client',
+      tableName: 'rate_limits',
+      tableCreated: true,
+      keyPrefix: '',
+      points: 1,
+      duration: 1,
+    });
+  }
+
+  /** Adds attempts, or gives them back with a negative number. */
+  async add(allowance: Allowance, subject: string, attempts = 1): Promise<Usage> {
+    // Hashed, because a subject may be an email, or a password typed in its place.
+    const key = `${allowance.name}:${createHash('sha256').update(subject).digest('base64url')}`;
+    const usage = await this.#store.penalty(key, attempts, { customDuration: allowance.seconds });
+    return { used: usage.consumedPoints, secondsLeft: Math.max(1, Math.ceil(usage.msBeforeNext / 1000)) };
+  }
+}
