@@ -1,0 +1,5 @@
+import './downloads/types.ts';
+import './roles/mutations.ts';
+import './sign-in/mutations.ts';
+import './users/mutations.ts';
+import './users/viewer-types.ts';

@@ -1,0 +1,21 @@
+import { defineMatrix, grantable } from '../access/matrix.ts';
+import { systemRoles } from './roles/roles.ts';
+
+// biome-ignore format: a table
+export const accountMatrix = defineMatrix('accounts', systemRoles, {
+  'users.view':           { about: "See an account's name.", ADMIN: 'all', COACH: 'all', ACCOUNT: 'self' },
+  'users.view_email':     { about: "See an account's email.", ADMIN: 'all', COACH: 'all', ACCOUNT: 'self' },
+  'users.view_details':   { about: "See an account's status, system roles and overrides.", ADMIN: 'all', ACCOUNT: 'self' },
+  'users.create':         { about: 'Create accounts.', ADMIN: 'all', COACH: 'all' },
+  'users.edit':           { about: "Change an account's name.", ADMIN: 'all', COACH: grantable('participants') },
+  'users.deactivate':     { about: 'Deactivate and reactivate accounts.', ADMIN: 'all', COACH: grantable('participants') },
+  'users.reset_password': { about: 'Mail an account a link to set its password.', ADMIN: 'all', COACH: grantable('participants') },
+  'roles.assign':         { about: 'Assign system roles and per-user overrides.', ADMIN: 'all' },
+  'settings.manage':      { about: "Change the organisation's settings.", ADMIN: 'all' },
+  manage_students:        { about: 'Invite, approve and reject students.', STUDIO_ADMIN: 'all' },
+  manage_policies:        { about: 'Write and publish the policies that users accept.', STUDIO_ADMIN: 'all' },
+});
+
+declare module '../access/matrix.ts' {
+  interface CapabilityCatalogue extends Readonly<typeof accountMatrix> {}
+}

@@ -1,0 +1,33 @@
+import type { JWTPayload } from 'jose';
+import { z } from 'zod';
+import type { Identity } from '../../access/viewer.ts';
+import type { Signer } from './signer.ts';
+
+export const ACCESS_AUDIENCE = 'ambit-api';
+export const ACCESS_TOKEN_SECONDS = 15 * 60;
+
+export interface AccessToken {
+  readonly accessToken: string;
+  readonly expiresAt: Date;
+}
+
+/** A token says who the caller is, never what they may do. */
+export function claimsOf({ userId, signInId, inAdminArea }: Identity): JWTPayload {
+  return { sub: userId, sid: signInId, ...(inAdminArea && { admin_area: true }) };
+}
+
+const identityClaims = z.object({ sub: z.guid(), sid: z.guid(), admin_area: z.boolean().optional() });
+
+export function identityOf(claims: JWTPayload): Identity | undefined {
+  const { data } = identityClaims.safeParse(claims);
+  return data && { userId: data.sub, signInId: data.sid, inAdminArea: data.admin_area };
+}
+
+export async function issueAccessToken(
+  signer: Signer,
+  identity: Identity,
+  seconds = ACCESS_TOKEN_SECONDS,
+): Promise<AccessToken> {
+  const expiresAt = new Date((Math.floor(Date.now() / 1000) + seconds) * 1000);
+  return { accessToken: await signer.sign(ACCESS_AUDIENCE, claimsOf(identity), expiresAt), expiresAt };
+}

@@ -1,0 +1,93 @@
+import { sql } from 'drizzle-orm';
+import {
+  boolean,
+  check,
+  foreignKey,
+  index,
+  pgTable,
+  primaryKey,
+  text,
+  unique,
+  uuid,
+} from 'drizzle-orm/pg-core';
+import { alphabetical, createdAt, literals, primaryId } from '../db/columns.ts';
+
+export const ACCOUNT_STATUSES = ['PENDING', 'ACTIVE', 'DEACTIVATED'] as const;
+export const SYSTEM_ROLES = [
+  'ADMIN',
+  'COACH',
+  'STUDIO_ADMIN',
+  'INSTRUCTOR',
+  'STUDENT',
+  'CONTACTS_USER',
+] as const;
+export type SystemRole = (typeof SYSTEM_ROLES)[number];
+
+/** Secrets are kept in other tables, so that no read of an account can hold one. */
+export const users = pgTable(
+  'users',
+  {
+    id: primaryId(),
+    email: text().notNull(),
+    name: text().notNull(),
+    status: text({ enum: ACCOUNT_STATUSES }).notNull().default('ACTIVE'),
+    /** Made through a link that someone else saw, and no mailed link has been followed since. */
+    mailboxUnproven: boolean().notNull().default(false),
+    createdAt: createdAt(),
+  },
+  (user) => [
+    unique('users_email').on(user.email),
+    check('users_status', sql`${user.status} in (${literals(ACCOUNT_STATUSES)})`),
+    index('users_name').on(alphabetical(user.name), user.id),
+  ],
+);
+export type UserRow = typeof users.$inferSelect;
+
+export const userRoles = pgTable(
+  'user_roles',
+  {
+    id: primaryId(),
+    userId: uuid()
+      .notNull()
+      .references(() => users.id),
+    role: text({ enum: SYSTEM_ROLES }).notNull(),
+  },
+  (held) => [
+    unique('user_roles_once').on(held.userId, held.role),
+    check('user_roles_role', sql`${held.role} in (${literals(SYSTEM_ROLES)})`),
+    index('user_roles_holders').on(held.role, held.userId),
+  ],
+);
+
+/** Adjusts one role's grant for one user, and goes when they lose the role. */
+export const capabilityOverrides = pgTable(
+  'capability_overrides',
+  {
+    userId: uuid().notNull(),
+    role: text({ enum: SYSTEM_ROLES }).notNull(),
+    capability: text().notNull(),
+    enabled: boolean().notNull(),
+  },
+  (override) => [
+    primaryKey({
+      name: 'capability_overrides_once',
+      columns: [override.userId, override.role, override.capability],
+    }),
+    foreignKey({
+      name: 'capability_overrides_role_held',
+      columns: [override.userId, override.role],
+      foreignColumns: [userRoles.userId, userRoles.role],
+    }).onDelete('cascade'),
+  ],
+);
+
+/** Exactly one row, which a migration inserts. */
+export const accessSettings = pgTable(
+  'access_settings',
+  {
+    singleton: boolean().primaryKey().default(true),
+    adminsRunStudio: boolean().notNull().default(true),
+    adminsInstruct: boolean().notNull().default(true),
+  },
+  (settings) => [check('access_settings_singleton', sql`${settings.singleton}`)],
+);

@@ -1,0 +1,89 @@
+import { sql } from 'drizzle-orm';
+import { byText, List, matching, reversed } from '../../access/list.ts';
+import { contains } from '../../db/columns.ts';
+import { builder } from '../../graphql/builder.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { searchTerm } from '../../graphql/inputs.ts';
+import { lookupField, nodeType } from '../../graphql/node.ts';
+import { onRow } from '../../graphql/rule.ts';
+import { userRoles, users } from '../tables.ts';
+import { userResource, userRoleResource } from './policy.ts';
+
+export const SystemRoleEnum = builder.enumType('SystemRole', {
+  description: 'A role on the account itself. An account may hold several.',
+  values: {
+    ADMIN: { description: 'Runs the organisation, and assigns these roles.' },
+    COACH: { description: 'Staff of the programs, in every cohort.' },
+    STUDIO_ADMIN: { description: 'Runs the lesson studio.' },
+    INSTRUCTOR: { description: 'Teaches lessons in the studio.' },
+    STUDENT: { description: 'Books lessons in the studio.' },
+    CONTACTS_USER: { description: 'Keeps contact records and workspaces.' },
+  },
+});
+
+const AccountStatus = builder.enumType('AccountStatus', {
+  description: 'Only an active account has any access.',
+  values: {
+    PENDING: { description: 'Registered, and waiting for approval.' },
+    ACTIVE: { description: 'Can sign in.' },
+    DEACTIVATED: { description: 'Shut out. Its data stays.' },
+  },
+});
+
+export const User = nodeType(userResource, 'An account.');
+
+const rolesOfUser = new List(
+  userRoleResource,
+  { userId: matching(userRoles.userId) },
+  { ROLE: byText(userRoles.role) },
+);
+const details = { nullable: true, access: onRow(userResource, 'users.view_details') } as const;
+
+builder.objectFields(User, (t) => ({
+  name: t.exposeString('name', { description: 'The name shown to others.' }),
+  email: t.exposeString('email', {
+    nullable: true,
+    description: 'In lower case.',
+    access: onRow(userResource, 'users.view_email'),
+  }),
+  status: t.expose('status', { ...details, type: AccountStatus, description: 'Whether it can sign in.' }),
+  createdAt: t.expose('createdAt', { ...details, type: 'DateTime', description: 'When it was made.' }),
+  roles: t.field({
+    ...details,
+    type: [SystemRoleEnum],
+    description: 'Its system roles. Cohort roles are on its enrollments.',
+    resolve: async (user, _, { read }) => {
+      const held = await rolesOfUser.rows(read, { within: ['userId', user.id] }, { order: 'ROLE' });
+      return held.map(({ role }) => role);
+    },
+  }),
+}));
+
+export const userLists = new Lists(User, {
+  input: builder.inputType('UserFilter', {
+    description: 'Narrows a list of accounts. A value that the viewer may not read never matches.',
+    fields: (t) => ({
+      search: t.string({ validate: searchTerm, description: 'Part of the name or the email.' }),
+      role: t.field({ type: SystemRoleEnum, description: 'A system role that the account holds.' }),
+      status: t.field({ type: AccountStatus, description: "The account's status." }),
+    }),
+  }),
+  filters: {
+    search: (term, visible) =>
+      sql`${contains(term, users.name)} or ${users.id} in (
+        select id from ${visible(userResource, { capability: 'users.view_email', strategy: 'seek' })}
+        where ${contains(term, users.email)})`,
+    role: (role, visible) =>
+      sql`${users.id} in (select ${userRoles.userId} from ${visible(userRoleResource)} where ${userRoles.role} = ${role})`,
+    status: (status, visible) =>
+      sql`${users.id} in (
+        select id from ${visible(userResource, { capability: 'users.view_details' })} where ${users.status} = ${status})`,
+  },
+  orders: {
+    NAME: [byText(users.name), 'By name, A to Z.'],
+    NAME_DESC: [reversed(byText(users.name)), 'By name, Z to A.'],
+  },
+});
+
+lookupField('user', User);
+userLists.rootField('users', 'The accounts that the viewer may see.');

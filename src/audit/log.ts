@@ -1,0 +1,54 @@
+import { sql } from 'drizzle-orm';
+import type { Module } from '../access/role.ts';
+import type { Database } from '../db/database.ts';
+import { prepare } from '../db/statement.ts';
+import { auditEntries } from './tables.ts';
+
+/** It must hold no answers, passwords, tokens, keys or contents of contact records. */
+export interface AuditEvent {
+  /** What happened, as `thing.past_tense`. */
+  readonly action: string;
+  /** Global ids. */
+  readonly subjects: readonly string[];
+  readonly cohortId?: string | null;
+  readonly before?: object;
+  readonly after?: object;
+}
+
+/** Both are null for a guest and for the command line. */
+export interface Actor {
+  readonly userId: string | null;
+  readonly role: string | null;
+}
+
+export const NOBODY: Actor = { userId: null, role: null };
+
+const insertEntries = prepare(sql`
+  insert into ${auditEntries} (module, actor_id, role, action, subject_ids, cohort_id, before, after)
+  select ${sql.placeholder('module')}, ${sql.placeholder('userId')}::uuid, ${sql.placeholder('role')}, event.*
+  from jsonb_to_recordset(${sql.placeholder('events')}::text::jsonb)
+    as event (action text, subjects text[], "cohortId" uuid, before jsonb, after jsonb)`);
+
+/** Writes any number of entries in one statement. The module decides who may read them. */
+export async function writeAudit(
+  database: Database,
+  module: Module,
+  actor: Actor,
+  events: AuditEvent | readonly AuditEvent[],
+): Promise<void> {
+  await database.run(insertEntries, { module, ...actor, events: JSON.stringify([events].flat()) });
+}
+
+/** The values of a row that a patch changes, before and after. */
+export function difference(
+  row: Readonly<Record<string, unknown>>,
+  patch: Readonly<Record<string, unknown>>,
+): Required<Pick<AuditEvent, 'before' | 'after'>> {
+  const changed = Object.keys(patch).filter(
+    (key) => patch[key] !== undefined && JSON.stringify(patch[key]) !== JSON.stringify(row[key]),
+  );
+  return {
+    before: Object.fromEntries(changed.map((key) => [key, row[key]])),
+    after: Object.fromEntries(changed.map((key) => [key, patch[key]])),
+  };
+}

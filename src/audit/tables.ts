@@ -1,0 +1,26 @@
+import { index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import type { Module } from '../access/role.ts';
+import { createdAt, primaryId } from '../db/columns.ts';
+
+/** Append-only, by a trigger. It has no foreign keys: an entry outlives whatever it names. */
+export const auditEntries = pgTable(
+  'audit_entries',
+  {
+    id: primaryId(),
+    at: createdAt(),
+    module: text().$type<Module>().notNull(),
+    action: text().notNull(),
+    actorId: uuid(),
+    role: text(),
+    cohortId: uuid(),
+    subjectIds: text().array().notNull(),
+    before: jsonb(),
+    after: jsonb(),
+  },
+  (entry) => [
+    index('audit_entries_at').on(entry.at, entry.id),
+    index('audit_entries_action').on(entry.action, entry.at),
+    index('audit_entries_actor').on(entry.actorId, entry.at),
+    index('audit_entries_cohort').on(entry.cohortId, entry.at),
+  ],
+);

@@ -1,0 +1,19 @@
+import { Command } from 'commander';
+import { loggable } from '../db/failures.ts';
+import { StartupError } from '../db/startup-error.ts';
+import { adminCommand } from './admin.ts';
+import { serveCommand } from './serve.ts';
+import { tokenCommand } from './token.ts';
+
+const program = new Command('ambit')
+  .description('A GraphQL server with directive-based authorization. Settings come from the environment.')
+  .addCommand(serveCommand)
+  .addCommand(adminCommand)
+  .addCommand(tokenCommand);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof StartupError ? `ambit: ${error.message}` : loggable(error));
+  process.exitCode = 1;
+}

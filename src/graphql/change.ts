@@ -1,0 +1,80 @@
+import { sql } from 'drizzle-orm';
+import type { RowInHand } from '../access/condition.ts';
+import { columnsOf } from '../access/filter.ts';
+import type { Capability } from '../access/matrix.ts';
+import { openDoor } from '../access/past-the-filters.ts';
+import { type Query, Reader } from '../access/reader.ts';
+import type { Identified, Resource } from '../access/resource.ts';
+import type { Module } from '../access/role.ts';
+import type { Viewer } from '../access/viewer.ts';
+import { type AuditEvent, writeAudit } from '../audit/log.ts';
+import type { Database, Orm } from '../db/database.ts';
+import type { Context } from './context.ts';
+import { forbidden, type InputPath, notFound } from './errors.ts';
+
+/** One transaction of a mutation: find, authorise, write, audit. It commits whole or not at all. */
+export class Change {
+  /** Reads inside the transaction, as the viewer was when it began. */
+  readonly read: Reader;
+  readonly write: Pick<Orm, 'insert' | 'update' | 'delete'>;
+  readonly #transaction: Database;
+  #role: string | null;
+
+  constructor(
+    transaction: Database,
+    readonly context: Pick<Context, 'viewer' | 'userId' | 'services' | 'actingAs'>,
+  ) {
+    this.#transaction = transaction;
+    this.#role = context.actingAs;
+    this.read = new Reader(transaction, context.viewer, false);
+    this.write = transaction.orm;
+    openDoor(this, transaction);
+  }
+
+  get viewer(): Viewer {
+    return this.read.viewer;
+  }
+
+  /** A visible row on which the viewer holds the capability. */
+  async find<Row extends Identified>(
+    resource: Resource<Row>,
+    id: string,
+    capability: Capability,
+    path?: InputPath,
+  ): Promise<Row> {
+    const row = await this.read.find(resource, id, path);
+    await this.require(resource, row, capability, path);
+    return row;
+  }
+
+  /** The same for a row that is about to be changed. Other changes to it wait for this one. */
+  async lock<Row extends Identified>(
+    resource: Resource<Row>,
+    id: string,
+    capability: Capability,
+    path?: InputPath,
+  ): Promise<Row> {
+    const locked: Query<Row> = {
+      key: `${resource.key} locked`,
+      build: (visible) =>
+        sql`select ${columnsOf(resource)} from ${visible(resource)} where id = ${sql.placeholder('id')} for no key update`,
+    };
+    const [row] = await this.read.query(locked, { id });
+    if (!row) throw notFound(resource.name, path);
+    await this.require(resource, row, capability, path);
+    return row;
+  }
+
+  /** Refuses unless the viewer holds the capability on this row: as it is, as it will be, or as a draft. */
+  async require(resource: Resource, row: RowInHand, capability: Capability, path?: InputPath): Promise<void> {
+    const permit = await this.read.permit(resource, capability, row);
+    if (!permit) throw forbidden(`You do not hold ${capability} on this ${resource.name}.`, path);
+    this.#role = this.viewer.membershipOf(permit).role.name;
+  }
+
+  /** Writes entries in the role that passed the latest check. The module decides who may read them. */
+  audit(module: Module, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
+    const actor = { userId: this.viewer.identity?.userId ?? null, role: this.#role };
+    return writeAudit(this.#transaction, module, actor, events);
+  }
+}

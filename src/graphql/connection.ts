@@ -1,0 +1,207 @@
+import type { ArgBuilder, EnumRef, InputObjectRef, ObjectRef } from '@pothos/core';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { byText, byTime, type Filter, List, type Order, reversed, type Selection } from '../access/list.ts';
+import type { Reader } from '../access/reader.ts';
+import type { Identified } from '../access/resource.ts';
+import { builder, type Types } from './builder.ts';
+import type { NodeType } from './node.ts';
+import {
+  type Connection,
+  DEFAULT_PAGE_SIZE,
+  LARGEST_PAGE,
+  openConnection,
+  type Page,
+  type PageArguments,
+} from './paging.ts';
+import { type AccessRule, anyone, filtered } from './rule.ts';
+
+const PageInfo = builder.objectRef<Page<unknown>>('PageInfo').implement({
+  description: 'Where a page stands in its list.',
+  // Only reached through a connection, whose own rule has passed.
+  access: anyone,
+  fields: (t) => ({
+    hasNextPage: t.exposeBoolean('hasNextPage', { description: 'Whether rows follow this page.' }),
+    hasPreviousPage: t.exposeBoolean('hasPreviousPage', {
+      description: 'Whether rows come before this page.',
+    }),
+    startCursor: t.string({
+      nullable: true,
+      description: 'The cursor of the first row, to pass as `before`.',
+      resolve: (page) => page.cursorOf(0),
+    }),
+    endCursor: t.string({
+      nullable: true,
+      description: 'The cursor of the last row, to pass as `after`.',
+      resolve: (page) => page.cursorOf(page.rows.length - 1),
+    }),
+  }),
+});
+
+/** The `…Connection` and `…Edge` types of an object type, in Relay's form. */
+export function connectionType<Row>(
+  node: ObjectRef<Types, Row>,
+  access: AccessRule,
+): ObjectRef<Types, Connection<Row>> {
+  const item: ObjectRef<Types, unknown> = node;
+  const Edge = builder.objectRef<{ node: unknown; cursor: string }>(`${node.name}Edge`).implement({
+    description: `One ${node.name} in a page.`,
+    access,
+    fields: (t) => ({
+      cursor: t.exposeString('cursor', { description: 'Its place in the list.' }),
+      node: t.field({ type: item, description: 'The object.', resolve: (edge) => edge.node }),
+    }),
+  });
+  const type = builder.objectRef<Connection<Row>>(`${node.name}Connection`);
+  builder.objectType<[], ObjectRef<Types, Connection<unknown>>>(type, {
+    description: `A page of ${node.name} objects that the viewer may see.`,
+    access,
+    fields: (t) => ({
+      nodes: t.field({
+        type: [item],
+        description: 'The objects of this page.',
+        resolve: async ({ page }) => (await page()).rows,
+      }),
+      edges: t.field({
+        type: [Edge],
+        description: 'The objects of this page, each with its cursor.',
+        resolve: async ({ page }) => {
+          const { rows, cursorOf } = await page();
+          return rows.map((row, index) => ({ node: row, cursor: cursorOf(index) ?? '' }));
+        },
+      }),
+      pageInfo: t.field({ type: PageInfo, description: 'How to go on.', resolve: ({ page }) => page() }),
+      totalCount: t.int({ description: 'How many match, on all pages.', resolve: ({ count }) => count() }),
+    }),
+  });
+  return type;
+}
+
+export function pageArguments(arg: ArgBuilder<Types>) {
+  return {
+    first: arg.int({
+      description: `Rows from the start: ${DEFAULT_PAGE_SIZE} by default, ${LARGEST_PAGE} at most.`,
+    }),
+    after: arg.string({ description: 'Only rows after this cursor.' }),
+    last: arg.int({ description: `Rows from the end: ${LARGEST_PAGE} at most.` }),
+    before: arg.string({ description: 'Only rows before this cursor.' }),
+  };
+}
+
+type FilterValues = NonNullable<Selection<string>['filter']>;
+
+interface Listing<FilterName extends string, Input> {
+  readonly filters: Readonly<Record<FilterName, Filter>>;
+  /** The `filter` argument. Each of its fields is applied by the filter of the same name. */
+  readonly input?: InputObjectRef<Types, Input> &
+    (keyof Input extends FilterName ? unknown : { noFilterFor: Exclude<keyof Input, FilterName> });
+  /** The values of the `orderBy` argument, with their descriptions. The first is the default. */
+  readonly orders: Readonly<Record<string, readonly [Order, string]>>;
+}
+
+/** The usual orders of a table that has names. */
+export function nameOrders(table: { name: PgColumn; createdAt: PgColumn }): Listing<never, never>['orders'] {
+  return {
+    NAME: [byText(table.name), 'By name, A to Z.'],
+    NAME_DESC: [reversed(byText(table.name)), 'By name, Z to A.'],
+    OLDEST: [byTime(table.createdAt), 'Oldest first.'],
+    NEWEST: [reversed(byTime(table.createdAt)), 'Newest first.'],
+  };
+}
+
+/** The lists of one type: their connection type, filters and orders, and the fields that serve them. */
+export class Lists<Row extends Identified, FilterName extends string, Input extends FilterValues> {
+  readonly list: List<Row, FilterName, string>;
+  readonly connection: ObjectRef<Types, Connection<Row>>;
+  readonly access: AccessRule;
+  readonly #input: InputObjectRef<Types, FilterValues> | undefined;
+  readonly #orderEnum: EnumRef<Types, string>;
+  readonly #defaultOrder: string;
+  readonly #node: NodeType<Identified>;
+
+  constructor(node: NodeType<Row>, { filters, input, orders }: Listing<FilterName, Input>) {
+    const named = Object.entries(orders);
+    this.list = new List(
+      node.resource,
+      filters,
+      Object.fromEntries(named.map(([name, [order]]) => [name, order])),
+    );
+    this.access = filtered(node.resource);
+    this.connection = connectionType(node, this.access);
+    this.#node = node;
+    this.#input = input;
+    this.#defaultOrder = named[0]?.[0] ?? '';
+    this.#orderEnum = builder.enumType(`${node.name}Order`, {
+      description: `How a list of ${node.name} objects is sorted.`,
+      values: Object.fromEntries(named.map(([value, [, description]]) => [value, { value, description }])),
+    });
+  }
+
+  /** `orderBy`, `filter` and the paging arguments, for a field that is written out. */
+  arguments(arg: ArgBuilder<Types>) {
+    const orderBy = arg({ type: this.#orderEnum, description: `${this.#defaultOrder} by default.` });
+    const filter = this.#input && arg({ type: this.#input, description: 'Only rows that match all of it.' });
+    return { ...(filter && { filter }), orderBy, ...pageArguments(arg) };
+  }
+
+  open(
+    reader: Reader,
+    args: PageArguments & { readonly orderBy?: string | null; readonly filter?: FilterValues | null },
+    { filter, within }: Selection<FilterName> = {},
+  ): Connection<Row> {
+    const selection = { filter: { ...args.filter, ...filter }, within };
+    return openConnection<Row, string, string>(
+      reader,
+      this.list,
+      selection,
+      args.orderBy ?? this.#defaultOrder,
+      args,
+    );
+  }
+
+  /** Every row of one parent, unpaged, for a list that stays short. */
+  all(reader: Reader, within: FilterName, parentId: string): Promise<Row[]> {
+    return this.list.rows(reader, { within: [within, parentId] }, { order: this.#defaultOrder });
+  }
+
+  rootField(name: string, description: string): void {
+    const type: ObjectRef<Types, Connection<unknown>> = this.connection;
+    builder.queryField(name, (t) =>
+      t.field({
+        type,
+        nullable: true,
+        description,
+        access: this.access,
+        args: this.arguments(t.arg),
+        resolve: (_, args, { read }) => this.open(read, args),
+      }),
+    );
+  }
+
+  /** Adds a nested list that stays short, as a plain list. */
+  allOn(parent: NodeType<Identified>, name: string, within: FilterName, description: string): void {
+    builder.objectField(parent, name, (t) =>
+      t.field({
+        type: [this.#node],
+        nullable: true,
+        description,
+        access: this.access,
+        resolve: (row, _, { read }): Promise<Identified[]> => this.all(read, within, row.id),
+      }),
+    );
+  }
+
+  /** Adds a nested list, narrowed by passing the parent's id to the filter named by `within`. */
+  fieldOn(parent: NodeType<Identified>, name: string, within: FilterName, description: string): void {
+    const type: ObjectRef<Types, Connection<unknown>> = this.connection;
+    builder.objectField(parent, name, (t) =>
+      t.field({
+        type,
+        nullable: true,
+        description,
+        access: this.access,
+        args: this.arguments(t.arg),
+        resolve: (row, args, { read }) => this.open(read, args, { within: [within, row.id] }),
+      }),
+    );
+  }
+}

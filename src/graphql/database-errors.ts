@@ -1,0 +1,39 @@
+import { isDeadlock, isUnreachable, postgresError } from '../db/failures.ts';
+import { ClientError, conflict, limitExceeded, unavailable } from './errors.ts';
+
+const byConstraint = new Map<string, () => ClientError>();
+
+/** Says what a client is told when a write breaks a constraint of the database, by its name. */
+export function explainConstraints(explanations: Readonly<Record<string, () => ClientError>>): void {
+  for (const [name, explain] of Object.entries(explanations)) byConstraint.set(name, explain);
+}
+
+/** The client's version of a database failure, or undefined if it is a fault of the server. */
+export function explainDatabaseError(error: unknown): ClientError | undefined {
+  if (isUnreachable(error)) return unavailable('The database cannot be reached. Try again shortly.');
+  if (isDeadlock(error)) return conflict('Another change to the same data got in the way. Try again.');
+  const refusal = postgresError(error);
+  if (!refusal) return undefined;
+  const explained = byConstraint.get(refusal.constraint_name ?? '');
+  if (explained) return explained();
+  switch (refusal.code) {
+    case '23505':
+    case '23P01':
+      return conflict('This clashes with something that exists already. Reload, and try again.');
+    case '23503':
+    case '23001':
+      return conflict(
+        'This depends on something that has changed, or is still in use. Reload, and try again.',
+      );
+    case '57014':
+      return limitExceeded(
+        'statementTime',
+        'A database statement ran past its time limit. Ask for less at once.',
+      );
+    case '22003':
+    case '22008':
+      return new ClientError('BAD_USER_INPUT', 'A number or a date is out of range.', []);
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,64 @@
+import { GraphQLError } from 'graphql';
+
+export const ERROR_CODES = [
+  'UNAUTHENTICATED',
+  'FORBIDDEN',
+  'BAD_USER_INPUT',
+  'CONFLICT',
+  'RATE_LIMITED',
+  'LIMIT_EXCEEDED',
+  'UNAVAILABLE',
+] as const;
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** Where a value stands among a field's arguments: `['input', 'roles', 0]`, or `'input.roles'`. */
+export type InputPath = string | readonly (string | number)[];
+
+/** An error that is meant for the client. Its message says the cause and the mend. */
+export class ClientError extends GraphQLError {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    path?: InputPath,
+    details?: Record<string, unknown>,
+  ) {
+    const where = path === undefined ? {} : { path: typeof path === 'string' ? path.split('.') : path };
+    super(message, { extensions: { code, ...where, ...details } });
+  }
+}
+
+export function unauthenticated(
+  message = 'Sign in, and send the access token as "Authorization: Bearer <token>".',
+): ClientError {
+  return new ClientError('UNAUTHENTICATED', message);
+}
+
+export function forbidden(message: string, path?: InputPath): ClientError {
+  return new ClientError('FORBIDDEN', message, path);
+}
+
+/** The one reply for a row that is hidden and for one that is missing. */
+export function notFound(typeName: string, path?: InputPath): ClientError {
+  return forbidden(`This ${typeName} does not exist, or you may not see it.`, path);
+}
+
+export function badInput(path: InputPath, message: string): ClientError {
+  return new ClientError('BAD_USER_INPUT', `${[path].flat().join('.')}: ${message}`, path);
+}
+
+export function conflict(message: string, path?: InputPath): ClientError {
+  return new ClientError('CONFLICT', message, path);
+}
+
+export function rateLimited(what: string, seconds: number): ClientError {
+  const message = `Too many ${what}. Try again in ${seconds} seconds.`;
+  return new ClientError('RATE_LIMITED', message, undefined, { retryAfterSeconds: seconds });
+}
+
+export function limitExceeded(limit: string, message: string, path?: InputPath): ClientError {
+  return new ClientError('LIMIT_EXCEEDED', message, path, { limit });
+}
+
+export function unavailable(message: string): ClientError {
+  return new ClientError('UNAVAILABLE', message);
+}

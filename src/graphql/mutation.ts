@@ -1,0 +1,65 @@
+import type { InputFieldMap, InputObjectRef, InputShapeFromFields } from '@pothos/core';
+import type { Identified } from '../access/resource.ts';
+import { builder, type InputFields, type Types } from './builder.ts';
+import type { Change } from './change.ts';
+import { idOf } from './ids.ts';
+import { changeNode, type NodeType } from './node.ts';
+import type { AccessRule } from './rule.ts';
+
+interface Mutation<Input> {
+  readonly type: NodeType<Identified>;
+  readonly description: string;
+  readonly access: AccessRule;
+  /** Finds, authorises, writes and audits, in one transaction. It returns the id of the row to reply with. */
+  change(change: Change, input: Input): Promise<string>;
+}
+
+interface InputMutation<Fields extends InputFieldMap> extends Mutation<InputShapeFromFields<Fields>> {
+  readonly input: (t: InputFields) => Fields;
+}
+
+/** Adds the usual kind of mutation: `doThing(input: DoThingInput!): Thing`. */
+export function inputMutation<Fields extends InputFieldMap>(
+  name: string,
+  mutation: InputMutation<Fields>,
+): void {
+  const inputType = builder.inputType(`${name.charAt(0).toUpperCase()}${name.slice(1)}Input`, {
+    description: `The input of \`${name}\`.`,
+    fields: mutation.input,
+  });
+  addInputMutation(name, inputType, mutation);
+}
+
+function addInputMutation(
+  name: string,
+  inputType: InputObjectRef<Types, object>,
+  mutation: Mutation<object>,
+): void {
+  const { type, description, access } = mutation;
+  builder.mutationField(name, (t) =>
+    t.field({
+      type,
+      nullable: true,
+      description,
+      access,
+      args: { input: t.arg({ type: inputType, required: true }) },
+      resolve: (_, { input }, context) =>
+        changeNode(context, type, (change) => mutation.change(change, input)),
+    }),
+  );
+}
+
+/** Adds a mutation that takes only its object's id: `doThing(id: ID!): Thing`. */
+export function idMutation(name: string, mutation: Mutation<string>): void {
+  const { type, description, access } = mutation;
+  builder.mutationField(name, (t) =>
+    t.field({
+      type,
+      nullable: true,
+      description,
+      access,
+      args: { id: t.arg.id({ required: true, validate: idOf(type) }) },
+      resolve: (_, { id }, context) => changeNode(context, type, (change) => mutation.change(change, id)),
+    }),
+  );
+}

@@ -1,0 +1,120 @@
+import type { ObjectRef } from '@pothos/core';
+import type { Identified, Resource } from '../access/resource.ts';
+import { builder, type Types } from './builder.ts';
+import { CapabilityEnum } from './capability-enum.ts';
+import type { Change } from './change.ts';
+import type { Context } from './context.ts';
+import { badInput } from './errors.ts';
+import { anyId, globalId, idOf, parseGlobalId } from './ids.ts';
+import { filtered, signedIn } from './rule.ts';
+
+export type NodeType<Row extends Identified> = ObjectRef<Types, Row> & { readonly resource: Resource<Row> };
+
+const nodeResources = new Map<string, Resource<Identified>>();
+const ID_DESCRIPTION = 'Opaque, and unique across types.';
+
+const Node = builder.interfaceRef<{ id: string }>('Node').implement({
+  description: 'An object that `node` can fetch by its id.',
+  access: signedIn,
+  fields: (t) => ({ id: t.exposeID('id', { description: ID_DESCRIPTION }) }),
+});
+
+/**
+ * The GraphQL type of a resource, with its rule, `id` and `viewerCan`. Other fields are added
+ * with `builder.objectFields`, and other interfaces with the type's `addInterfaces`.
+ */
+export function nodeType<Row extends Identified>(
+  resource: Resource<Row>,
+  description: string,
+): NodeType<Row> {
+  const type = builder.objectRef<Row>(resource.name);
+  builder.objectType<[], ObjectRef<Types, Identified>>(type, {
+    description,
+    access: filtered(resource),
+    fields: (t) => ({
+      id: t.id({ description: ID_DESCRIPTION, resolve: (row) => globalId(resource, row.id) }),
+      viewerCan: t.field({
+        type: [CapabilityEnum],
+        description: 'The capabilities that the viewer holds on this object.',
+        resolve: (row, _, { read }) => read.capabilitiesOn(resource, row),
+      }),
+    }),
+  });
+  type.addInterfaces([Node]);
+  nodeResources.set(resource.name, resource);
+  return Object.assign(type, { resource });
+}
+
+/** The resource and row id that a global id names. */
+export function resolveGlobalId(text: string, path: string): { resource: Resource<Identified>; id: string } {
+  const parsed = parseGlobalId(text);
+  const resource = parsed && nodeResources.get(parsed.typeName);
+  if (!resource) throw badInput(path, 'This is not an id. Use an id as the API gave it.');
+  return { resource, id: parsed.id };
+}
+
+builder.queryField('node', (t) =>
+  t.field({
+    type: Node,
+    nullable: true,
+    description: 'Any object by its id. A hidden one and a missing one both give null and `FORBIDDEN`.',
+    access: signedIn,
+    args: { id: t.arg.id({ required: true, validate: anyId }) },
+    resolve: async (_, args, { read }) => {
+      const { resource, id } = resolveGlobalId(args.id, 'id');
+      return { ...(await read.find(resource, id)), __typename: resource.name };
+    },
+  }),
+);
+
+/** Adds the root field that fetches one object of a type by its id. */
+export function lookupField(name: string, type: NodeType<Identified>): void {
+  builder.queryField(name, (t) =>
+    t.field({
+      type,
+      nullable: true,
+      description: `One ${type.name} by its id. A hidden one and a missing one both give null and \`FORBIDDEN\`.`,
+      access: filtered(type.resource),
+      args: { id: t.arg.id({ required: true, validate: idOf(type) }) },
+      resolve: (_, { id }, { read }) => read.find(type.resource, id),
+    }),
+  );
+}
+
+type Relation<Row> = { readonly description: string } & (
+  | { readonly id: (row: Row) => string | null; readonly required?: false }
+  /** Only where the policies show the target to everyone who sees the parent. */
+  | { readonly id: (row: Row) => string; readonly required: true }
+);
+
+/** Adds a to-one relation. A hidden target is null, with no error. */
+export function relationField<Row>(
+  parent: ObjectRef<Types, Row>,
+  name: string,
+  target: NodeType<Identified>,
+  relation: Relation<Row>,
+): void {
+  const field = { type: target, description: relation.description, access: filtered(target.resource) };
+  builder.objectField(parent, name, (t) =>
+    relation.required
+      ? t.field({ ...field, resolve: (row, _, { read }) => read.find(target.resource, relation.id(row)) })
+      : t.field({
+          ...field,
+          nullable: true,
+          resolve: (row, _, { read }) => {
+            const id = relation.id(row);
+            return id === null ? null : read.load(target.resource, id);
+          },
+        }),
+  );
+}
+
+/** Makes a change, then reads the row whose id it returns, as the viewer may see it afterwards. */
+export async function changeNode<Row extends Identified>(
+  context: Context,
+  type: NodeType<Row>,
+  work: (change: Change) => Promise<string>,
+): Promise<Row | null> {
+  const id = await context.change(work);
+  return context.read.load(type.resource, id);
+}

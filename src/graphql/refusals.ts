@@ -1,0 +1,44 @@
+import { capabilityInfo } from '../access/matrix.ts';
+import type { Context } from './context.ts';
+import { ClientError } from './errors.ts';
+import { parseGlobalId } from './ids.ts';
+import type { AccessRule } from './rule.ts';
+
+const MOST_SUBJECTS = 20;
+
+interface Attempt {
+  readonly name: string;
+  readonly rule: AccessRule;
+  readonly args: object;
+}
+
+/** Runs a mutation. If it is forbidden, records which one it was and the ids that it named, and no other input. */
+export async function auditingRefusals(
+  context: Context,
+  { name, rule, args }: Attempt,
+  mutate: () => unknown,
+): Promise<unknown> {
+  const [capability] = rule.capabilities;
+  context.actingAs =
+    rule.capabilities.flatMap((needed) => context.viewer.holding(needed))[0]?.role.name ?? null;
+  try {
+    return await mutate();
+  } catch (error) {
+    if (error instanceof ClientError && error.code === 'FORBIDDEN' && context.viewer.identity) {
+      await context.audit(capability ? capabilityInfo(capability).module : 'accounts', {
+        action: 'mutation.refused',
+        subjects: [...new Set(idsIn(args))].slice(0, MOST_SUBJECTS),
+        after: { mutation: name },
+      });
+    }
+    throw error;
+  }
+}
+
+function idsIn(value: unknown, key = '', depth = 0): string[] {
+  if (typeof value === 'string') return /^id$|Ids?$/.test(key) && parseGlobalId(value) ? [value] : [];
+  if (typeof value !== 'object' || value === null || depth > 3) return [];
+  return Object.entries(value).flatMap(([name, item]) =>
+    idsIn(item, Array.isArray(value) ? key : name, depth + 1),
+  );
+}

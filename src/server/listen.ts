@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { errorCode } from '../db/failures.ts';
+import { StartupError } from '../db/startup-error.ts';
+import { createApp } from './app.ts';
+import { httpUrl, openRuntime, type Runtime, type RuntimeOptions } from './runtime.ts';
+import type { Settings } from './settings.ts';
+
+const DRAIN_MILLISECONDS = 10_000;
+
+export interface RunningServer {
+  readonly url: string;
+  readonly runtime: Runtime;
+  /** Stops taking requests, lets those under way finish, and then closes the storage. */
+  close(): Promise<void>;
+}
+
+export async function startServer(settings: Settings, options?: RuntimeOptions): Promise<RunningServer> {
+  const runtime = await openRuntime(settings, options);
+  const server = createServer();
+  try {
+    server.on('request', createApp(runtime));
+    await once(server.listen(settings.PORT, settings.HOST), 'listening');
+  } catch (error) {
+    await runtime.close();
+    throw listenError(error, settings);
+  }
+  const address = server.address();
+  runtime.localUrl = httpUrl(
+    settings.HOST,
+    typeof address === 'object' && address ? address.port : settings.PORT,
+  );
+
+  return {
+    url: runtime.localUrl,
+    runtime,
+    async close() {
+      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MILLISECONDS);
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(sweep);
+      clearTimeout(deadline);
+      await runtime.close();
+    },
+  };
+}
+
+function listenError(error: unknown, { HOST, PORT }: Settings): unknown {
+  const code = errorCode(error);
+  if (code === undefined) return error;
+  return new StartupError(
+    code === 'EADDRINUSE'
+      ? `Port ${PORT} is taken. Stop what is using it, or set PORT to another.`
+      : `Cannot listen on ${HOST}, port ${PORT} (${code}). Check HOST and PORT.`,
+  );
+}

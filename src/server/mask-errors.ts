@@ -1,0 +1,34 @@
+import { GraphQLError } from 'graphql';
+import type { Logger } from 'pino';
+import { loggable } from '../db/failures.ts';
+import { explainDatabaseError } from '../graphql/database-errors.ts';
+import { badInput, ClientError } from '../graphql/errors.ts';
+
+/** Lets through what was written for the client. Anything else is logged without its values, and replaced. */
+export function maskError(error: unknown, log: Logger): GraphQLError {
+  const located = error instanceof GraphQLError ? error : undefined;
+  let cause = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  // An error of graphql-js with a path is a fault of the server, and can quote the value that it met.
+  const isRequestError = cause instanceof GraphQLError && !located?.path;
+  if (located && (cause instanceof ClientError || isRequestError)) return located;
+
+  const explained = explainDatabaseError(cause) ?? explainNullArgument(cause);
+  if (!explained) log.error({ error: loggable(cause), path: located?.path }, 'unexpected error');
+  else if (explained.code === 'UNAVAILABLE') log.warn({ error: loggable(cause) }, 'database unreachable');
+  const status = explained?.code === 'UNAVAILABLE' ? 503 : 500;
+  return new GraphQLError(explained?.message ?? 'The server failed. The cause is in its log.', {
+    nodes: located?.nodes,
+    path: located?.path,
+    extensions: {
+      ...(explained?.extensions ?? { code: 'INTERNAL_SERVER_ERROR' }),
+      ...(!located?.path && { http: { status } }),
+    },
+  });
+}
+
+/** A null variable for a required argument passes validation if it has a default, and only fails here. */
+function explainNullArgument(error: unknown): ClientError | undefined {
+  const name = error instanceof GraphQLError && /^Argument "(\w+)"/.exec(error.message)?.[1];
+  return name ? badInput([name], 'A required value is null.') : undefined;
+}

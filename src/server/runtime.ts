@@ -1,0 +1,72 @@
+import { type Logger, pino } from 'pino';
+import { MODULES } from '../access/role.ts';
+import type { Identity } from '../access/viewer.ts';
+import { Authenticator } from '../accounts/sign-in/authenticator.ts';
+import { Signer } from '../accounts/sign-in/signer.ts';
+import { Counters } from '../db/counters.ts';
+import type { Pool, PoolOptions } from '../db/database.ts';
+import { Context, type Services } from '../graphql/context.ts';
+import { RequestRate } from './request-rate.ts';
+import './schema.ts';
+import type { Settings } from './settings.ts';
+import { openStorage } from './storage.ts';
+
+export interface RuntimeOptions extends PoolOptions {
+  readonly log?: Logger;
+}
+
+/** Who is calling: an Authorization header, or an identity that was proved in some other way. */
+export interface Call {
+  readonly address: string;
+  readonly authorization?: string | null;
+  readonly identity?: Identity;
+}
+
+/** One instance of Ambit, short of HTTP: its storage, its services, and contexts for callers. */
+export interface Runtime {
+  readonly settings: Settings;
+  readonly pool: Pool;
+  readonly services: Services;
+  /** Where the server listens. Links use it when no public URL is set. */
+  localUrl: string;
+  openContext(call: Call): Promise<Context>;
+  close(): Promise<void>;
+}
+
+export async function openRuntime(settings: Settings, options: RuntimeOptions = {}): Promise<Runtime> {
+  const storage = await openStorage(settings, options);
+  const { pool } = storage;
+  const modules = new Set(MODULES);
+  const signer = await Signer.open(pool);
+  const services: Services = {
+    log: options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL }),
+    counters: new Counters(pool),
+    modules,
+    signer,
+    publicUrl: () => settings.AMBIT_PUBLIC_URL ?? runtime.localUrl,
+  };
+  const authenticator = new Authenticator(pool, signer, modules);
+  const requestRate = new RequestRate(services.counters, settings.AMBIT_REQUESTS_PER_MINUTE);
+
+  const runtime: Runtime = {
+    settings,
+    pool,
+    services,
+    localUrl: httpUrl(settings.HOST, settings.PORT),
+    async openContext({ address, authorization = null, identity }) {
+      const credential = identity ? { identity } : await authenticator.credentialOf(authorization);
+      await requestRate.admit(credential.identity?.userId ?? address);
+      return Context.open(pool, services, {
+        address,
+        loadViewer: () => authenticator.loadViewer(credential),
+      });
+    },
+    close: () => storage.close(),
+  };
+  return runtime;
+}
+
+export function httpUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? 'localhost' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+}

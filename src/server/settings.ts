@@ -1,0 +1,66 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { StartupError } from '../db/startup-error.ts';
+
+function wholeNumber(least: number, most: number) {
+  const expected = `a whole number from ${least} to ${most}`;
+  return z
+    .string()
+    .regex(/^\d+$/, expected)
+    .transform(Number)
+    .pipe(z.number().min(least, expected).max(most, expected));
+}
+
+function listOf<Item>(item: z.ZodType<Item, string>) {
+  return z
+    .string()
+    .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+    .pipe(z.array(item));
+}
+
+const origin = z
+  .string()
+  .transform((text) => text.replace(/\/$/, ''))
+  .refine(
+    (text) => /^[a-z][a-z0-9+.-]*:\/\/[^/*?#\s]+$/.test(text),
+    'origins such as https://app.example.org, with commas between',
+  );
+
+const environment = z.object({
+  HOST: z
+    .string()
+    .regex(/^[\w.:%-]+$/, 'a host name or an IP address')
+    .default('127.0.0.1'),
+  PORT: wholeNumber(0, 65_535).default(4000),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'a URL that starts with postgres://')
+    .optional(),
+  AMBIT_DATA_DIR: z
+    .string()
+    .default('.ambit')
+    .transform((path) => resolve(path)),
+  AMBIT_REQUESTS_PER_MINUTE: wholeNumber(0, 1_000_000_000).default(1200),
+  AMBIT_PUBLIC_URL: z
+    .url({ protocol: /^https?$/, error: 'a URL such as https://api.example.org' })
+    .transform((url) => url.replace(/\/+$/, ''))
+    .optional(),
+  AMBIT_CORS_ORIGINS: listOf(origin).default([]),
+  AMBIT_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error', 'silent'], 'debug, info, warn, error or silent')
+    .default('info'),
+});
+
+/** Named as in the environment, so that a setting has one name in the code, the docs and its errors. */
+export type Settings = Readonly<z.output<typeof environment>>;
+
+/** An empty variable counts as unset. A value is never quoted in an error, since it may be a secret. */
+export function readSettings(variables: Readonly<Record<string, string | undefined>>): Settings {
+  const given = Object.entries(variables).flatMap(([name, value]) =>
+    value?.trim() ? [[name, value.trim()]] : [],
+  );
+  const { data, error } = environment.safeParse(Object.fromEntries(given));
+  if (data) return data;
+  const [issue] = error.issues;
+  throw new StartupError(`${String(issue?.path[0])} must be ${issue?.message}.`);
+}
