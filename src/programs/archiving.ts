@@ -1,0 +1,63 @@
+import { sql } from 'drizzle-orm';
+import type { Capability } from '../access/matrix.ts';
+import type { Identified } from '../access/resource.ts';
+import { builder } from '../graphql/builder.ts';
+import type { Change } from '../graphql/change.ts';
+import { globalId } from '../graphql/ids.ts';
+import { idMutation } from '../graphql/mutation.ts';
+import type { NodeType } from '../graphql/node.ts';
+import { requires } from '../graphql/rule.ts';
+
+type Archivable = Identified & { readonly archivedAt: Date | null };
+
+interface Archiving<Row> {
+  readonly capability: Capability;
+  /** The first part of its audit actions: `center` gives `center.archived`. */
+  readonly auditAs: string;
+  /** What archiving does, as a sentence for the schema. */
+  readonly effect: string;
+  readonly cohortOf?: (row: Row) => string;
+  /** Runs in the same transaction, after the row has changed. It may refuse. */
+  readonly follow?: (change: Change, row: Row, archived: boolean) => Promise<unknown>;
+}
+
+/** Adds a type's `archivedAt` field, and its `archive…` and `restore…` mutations. Repeating either changes nothing. */
+export function archivable<Row extends Archivable>(type: NodeType<Row>, archiving: Archiving<Row>): void {
+  const { capability, auditAs, effect, cohortOf, follow } = archiving;
+  const plain: NodeType<Archivable> = type;
+
+  builder.objectField(plain, 'archivedAt', (t) =>
+    t.field({
+      type: 'DateTime',
+      nullable: true,
+      description: `When it was archived. ${effect}`,
+      resolve: (row) => row.archivedAt,
+    }),
+  );
+
+  for (const archived of [true, false]) {
+    idMutation(`${archived ? 'archive' : 'restore'}${type.name}`, {
+      type,
+      description: archived ? `Archives one ${type.name}. ${effect}` : `Restores an archived ${type.name}.`,
+      access: requires(capability),
+      change: async (change, id) => {
+        const row = await change.lock(type.resource, id, capability, 'id');
+        if ((row.archivedAt !== null) === archived) return id;
+        await change.write
+          .update(type.resource.table)
+          .set({ archivedAt: archived ? sql`now()` : null })
+          .where(sql`id = ${id}`);
+        await follow?.(change, row, archived);
+        await change.audit('programs', {
+          action: `${auditAs}.${archived ? 'archived' : 'restored'}`,
+          subjects: [globalId(type, id)],
+          cohortId: cohortOf?.(row),
+        });
+        return id;
+      },
+    });
+  }
+}
+
+/** The options of a filter input's `archived` field. */
+export const ARCHIVED_FILTER = { description: 'Only archived ones, or only the others. Both by default.' };

@@ -1,0 +1,136 @@
+import { only } from '../../db/columns.ts';
+import { builder } from '../../graphql/builder.ts';
+import { conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line, notNull } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { archivable } from '../archiving.ts';
+import { editRow } from '../edit.ts';
+import { followCohort } from '../enrollments/consequences.ts';
+import { assertNotArchived, findOpenCohort } from '../in-use.ts';
+import { Assessment, AssessmentRound, Child, Cohort, Instrument, InstrumentVersion } from '../nodes.ts';
+import { versionLists } from './instrument-types.ts';
+import { submitAssessment } from './submit.ts';
+import { assessmentRounds } from './tables.ts';
+import { AssessmentKindEnum } from './types.ts';
+
+inputMutation('createAssessmentRound', {
+  type: AssessmentRound,
+  description: "Puts an instrument's latest version to a cohort. Its teachers then owe assessments.",
+  access: requires('activity.manage'),
+  input: (t) => ({
+    cohortId: t.id({ required: true, validate: idOf(Cohort), description: 'The cohort.' }),
+    instrumentId: t.id({ required: true, validate: idOf(Instrument), description: 'The instrument.' }),
+    kind: t.field({
+      type: AssessmentKindEnum,
+      required: true,
+      description: 'Whom the assessments are about.',
+    }),
+    title: t.string({ required: true, validate: line(), description: 'Its title.' }),
+    dueOn: t.field({ type: 'Date', description: 'The day asked for.' }),
+  }),
+  change: async (change, { cohortId, instrumentId, ...details }) => {
+    await findOpenCohort(change, cohortId, 'input.cohortId');
+    const instrument = await change.find(
+      Instrument.resource,
+      instrumentId,
+      'activity.manage',
+      'input.instrumentId',
+    );
+    assertNotArchived(Instrument, instrument, 'input.instrumentId');
+    const version = only(await versionLists.all(change.read, 'instrumentId', instrumentId));
+    const values = { cohortId, instrumentVersionId: version.id, ...details };
+    const { id } = only(await change.write.insert(assessmentRounds).values(values).returning());
+    await followCohort(change, cohortId);
+    const subjects = [globalId(AssessmentRound, id), globalId(InstrumentVersion, version.id)];
+    await change.audit('programs', {
+      action: 'assessment_round.created',
+      subjects,
+      cohortId,
+      after: details,
+    });
+    return id;
+  },
+});
+
+inputMutation('updateAssessmentRound', {
+  type: AssessmentRound,
+  description: "Changes a round's title or due day. What is left out stays as it is.",
+  access: requires('activity.manage'),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(AssessmentRound), description: 'The round.' }),
+    title: t.string({ validate: line(), description: 'Its new title.' }),
+    dueOn: t.field({ type: 'Date', description: 'The day asked for, or null.' }),
+  }),
+  change: async (change, { id, title, dueOn }) => {
+    const round = await change.lock(AssessmentRound.resource, id, 'activity.manage', 'input.id');
+    const { cohortId } = round;
+    await findOpenCohort(change, cohortId, 'input.id');
+    const patch = { title: notNull(title, 'input.title'), dueOn };
+    await editRow(change, AssessmentRound.resource, round, patch, {
+      action: 'assessment_round.updated',
+      cohortId,
+    });
+    return id;
+  },
+});
+
+archivable(AssessmentRound, {
+  capability: 'activity.manage',
+  auditAs: 'assessment_round',
+  effect: 'An archived round keeps its assessments as they are, and takes no submissions.',
+  cohortOf: (round) => round.cohortId,
+  follow: async (change, { cohortId }) => {
+    await findOpenCohort(change, cohortId, 'id');
+    await followCohort(change, cohortId);
+  },
+});
+
+const AnswerInput = builder.inputType('AnswerInput', {
+  description: 'One answer.',
+  fields: (t) => ({
+    question: t.string({ required: true, description: "The question's key." }),
+    childId: t.id({ validate: idOf(Child), description: 'Whom it is about, in a children round.' }),
+    value: t.field({ type: 'JSON', required: true, description: "A value of the question's type." }),
+  }),
+});
+
+const SubmitAssessmentInput = builder.inputType('SubmitAssessmentInput', {
+  description: 'The input of `submitAssessment`.',
+  fields: (t) => ({
+    assessmentId: t.id({
+      required: true,
+      validate: idOf(Assessment),
+      description: "One of the viewer's own assessments.",
+    }),
+    answers: t.field({
+      type: [AnswerInput],
+      required: true,
+      description: 'Every required question, for every child in a children round.',
+    }),
+  }),
+});
+
+builder.mutationField('submitAssessment', (t) =>
+  t.field({
+    type: Assessment,
+    nullable: true,
+    description:
+      'Submits an assessment, once. Sending the same answers again is harmless. They cannot be read back.',
+    access: requires('assessment.submit'),
+    args: { input: t.arg({ type: SubmitAssessmentInput, required: true }) },
+    resolve: async (_, { input }, context) => {
+      // Refused after the change, so that the mismatch stays counted.
+      const accepted = await context.change((change) =>
+        submitAssessment(change, input.assessmentId, input.answers),
+      );
+      if (!accepted)
+        throw conflict(
+          'This assessment has been submitted already, and cannot be changed.',
+          'input.assessmentId',
+        );
+      return context.read.load(Assessment.resource, input.assessmentId);
+    },
+  }),
+);

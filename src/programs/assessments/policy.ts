@@ -1,0 +1,68 @@
+import { equals } from '../../access/condition.ts';
+import { defineResource, scope } from '../../access/resource.ts';
+import { enrollmentResource } from '../enrollments/policy.ts';
+import { enrollments } from '../enrollments/tables.ts';
+import { their } from '../roles.ts';
+import {
+  assessmentResponses,
+  assessmentRounds,
+  assessments,
+  instruments,
+  instrumentVersions,
+} from './tables.ts';
+
+export const roundResource = defineResource({
+  name: 'AssessmentRound',
+  table: assessmentRounds,
+  view: 'cohort.view',
+  actions: ['activity.manage', 'assessment.export_responses'],
+  scopes: {
+    enrolled: scope('this round is in their cohort', equals(assessmentRounds.cohortId, their.cohort)),
+  },
+});
+
+export const instrumentVersionResource = defineResource({
+  name: 'InstrumentVersion',
+  table: instrumentVersions,
+  view: 'cohort.view',
+  scopes: roundResource.scopesThrough({
+    column: instrumentVersions.id,
+    other: assessmentRounds.instrumentVersionId,
+    says: 'this version is used by a round',
+  }),
+});
+
+export const instrumentResource = defineResource({
+  name: 'Instrument',
+  table: instruments,
+  view: 'cohort.view',
+  actions: ['activity.manage'],
+  scopes: instrumentVersionResource.scopesThrough({
+    column: instruments.id,
+    other: instrumentVersions.instrumentId,
+    says: 'this instrument has a version',
+  }),
+});
+
+export const assessmentResource = defineResource({
+  name: 'Assessment',
+  table: assessments,
+  view: 'assessment.view_completion',
+  actions: ['assessment.view_responses', 'assessment.submit'],
+  scopes: {
+    ...enrollmentResource.scopesThrough({
+      column: assessments.enrollmentId,
+      other: enrollments.id,
+      says: 'this assessment belongs to an enrollment',
+    }),
+    self: scope('this assessment is their own', equals(assessments.enrollmentId, their.enrollment)),
+  },
+});
+
+/** It has no scope but `all`: not even the teacher who wrote the answers reads them. */
+export const responseResource = defineResource({
+  name: 'AssessmentResponse',
+  table: assessmentResponses,
+  view: 'assessment.view_responses',
+  actions: ['assessment.export_responses'],
+});

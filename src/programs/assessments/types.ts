@@ -1,0 +1,156 @@
+import { byText, byTime, having, matching, reversed } from '../../access/list.ts';
+import { contains } from '../../db/columns.ts';
+import { builder } from '../../graphql/builder.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { searchTerm } from '../../graphql/inputs.ts';
+import { lookupField, relationField } from '../../graphql/node.ts';
+import { filtered, onRow } from '../../graphql/rule.ts';
+import { ARCHIVED_FILTER } from '../archiving.ts';
+import {
+  Assessment,
+  AssessmentRound,
+  Child,
+  Classroom,
+  Cohort,
+  Enrollment,
+  InstrumentVersion,
+} from '../nodes.ts';
+import { responseResource } from './policy.ts';
+import type { Answer } from './questions.ts';
+import { readResponses } from './responses.ts';
+import { assessmentRounds, assessments } from './tables.ts';
+
+export const AssessmentKindEnum = builder.enumType('AssessmentKind', {
+  description: 'Whom an assessment is about.',
+  values: {
+    SELF: { description: 'The teacher. One is owed by each active teacher.' },
+    CHILDREN: {
+      description: 'The children of a classroom. One is owed for each teacher and assigned classroom.',
+    },
+  },
+});
+
+builder.objectFields(AssessmentRound, (t) => ({
+  title: t.exposeString('title', { description: "The round's title." }),
+  kind: t.expose('kind', { type: AssessmentKindEnum, description: 'Whom its assessments are about.' }),
+  dueOn: t.expose('dueOn', {
+    type: 'Date',
+    nullable: true,
+    description: 'The day asked for. Late submissions are taken.',
+  }),
+}));
+relationField(AssessmentRound, 'cohort', Cohort, {
+  id: (round) => round.cohortId,
+  required: true,
+  description: 'Its cohort.',
+});
+relationField(AssessmentRound, 'instrumentVersion', InstrumentVersion, {
+  id: (round) => round.instrumentVersionId,
+  required: true,
+  description: 'The questions that it asks.',
+});
+
+const roundLists = new Lists(AssessmentRound, {
+  input: builder.inputType('AssessmentRoundFilter', {
+    description: 'Narrows a list of assessment rounds.',
+    fields: (t) => ({
+      cohortId: t.id({ validate: idOf(Cohort), description: 'In this cohort.' }),
+      kind: t.field({ type: AssessmentKindEnum, description: 'Of this kind.' }),
+      search: t.string({ validate: searchTerm, description: 'Part of the title.' }),
+      archived: t.boolean(ARCHIVED_FILTER),
+    }),
+  }),
+  filters: {
+    cohortId: matching(assessmentRounds.cohortId),
+    kind: matching(assessmentRounds.kind),
+    search: (term) => contains(term, assessmentRounds.title),
+    archived: having(assessmentRounds.archivedAt),
+  },
+  orders: {
+    OLDEST: [byTime(assessmentRounds.createdAt), 'Oldest first.'],
+    NEWEST: [reversed(byTime(assessmentRounds.createdAt)), 'Newest first.'],
+    TITLE: [byText(assessmentRounds.title), 'By title, A to Z.'],
+  },
+});
+
+lookupField('assessmentRound', AssessmentRound);
+roundLists.rootField('assessmentRounds', 'The rounds of the cohorts that the viewer may see.');
+roundLists.fieldOn(Cohort, 'assessmentRounds', 'cohortId', 'Its assessment rounds.');
+
+const AnswerObject = builder.objectRef<Answer>('Answer').implement({
+  description: 'One answer of a submitted assessment.',
+  access: filtered(responseResource),
+  fields: (t) => ({
+    question: t.exposeString('question', { description: "The question's key." }),
+    value: t.expose('value', {
+      type: 'JSON',
+      nullable: true,
+      description: 'A number, a string or a list of strings.',
+    }),
+  }),
+});
+relationField(AnswerObject, 'child', Child, {
+  id: (answer) => answer.childId,
+  description: 'Whom it is about, in a children round.',
+});
+
+builder.objectFields(Assessment, (t) => ({
+  completion: t.int({
+    description: '100 once submitted, and 0 before.',
+    resolve: (row) => (row.submittedAt ? 100 : 0),
+  }),
+  submittedAt: t.expose('submittedAt', {
+    type: 'DateTime',
+    nullable: true,
+    description: 'When it was submitted.',
+  }),
+  responses: t.field({
+    type: [AnswerObject],
+    nullable: true,
+    description: 'Its answers, or null before it is submitted. For staff only, and each read is audited.',
+    access: onRow(Assessment.resource, 'assessment.view_responses'),
+    resolve: (assessment, _, context) => readResponses(context, assessment),
+  }),
+}));
+relationField(Assessment, 'round', AssessmentRound, {
+  id: (row) => row.roundId,
+  required: true,
+  description: 'Its round.',
+});
+relationField(Assessment, 'enrollment', Enrollment, {
+  id: (row) => row.enrollmentId,
+  required: true,
+  description: 'Who owes it.',
+});
+relationField(Assessment, 'classroom', Classroom, {
+  id: (row) => row.classroomId,
+  description: 'Its classroom, in a children round.',
+});
+
+const assessmentLists = new Lists(Assessment, {
+  input: builder.inputType('AssessmentFilter', {
+    description: 'Narrows a list of assessments.',
+    fields: (t) => ({
+      cohortId: t.id({ validate: idOf(Cohort), description: 'In this cohort.' }),
+      roundId: t.id({ validate: idOf(AssessmentRound), description: 'In this round.' }),
+      enrollmentId: t.id({ validate: idOf(Enrollment), description: 'Of this enrollment.' }),
+      submitted: t.boolean({ description: 'Only submitted ones, or only those still owed.' }),
+    }),
+  }),
+  filters: {
+    cohortId: matching(assessments.cohortId),
+    roundId: matching(assessments.roundId),
+    enrollmentId: matching(assessments.enrollmentId),
+    submitted: having(assessments.submittedAt),
+  },
+  orders: {
+    OLDEST: [byTime(assessments.createdAt), 'First owed first.'],
+    NEWEST: [reversed(byTime(assessments.createdAt)), 'Last owed first.'],
+  },
+});
+
+lookupField('assessment', Assessment);
+assessmentLists.rootField('assessments', "The assessments of the enrollments in the viewer's scope.");
+assessmentLists.fieldOn(AssessmentRound, 'assessments', 'roundId', "Its assessments in the viewer's scope.");
+assessmentLists.allOn(Enrollment, 'assessments', 'enrollmentId', 'What it owes and has submitted.');

@@ -1,0 +1,63 @@
+import { and, eq, inArray, sql } from 'drizzle-orm';
+import { defineQuery } from '../../access/reader.ts';
+import { postgresError } from '../../db/failures.ts';
+import type { Change } from '../../graphql/change.ts';
+import { badInput, conflict, type InputPath } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { findInUse } from '../in-use.ts';
+import { centerResource } from '../organisation/policy.ts';
+import { cohortCenterResource, cohortResource } from './policy.ts';
+import { cohortCenters } from './tables.ts';
+
+const centersOfCohort = defineQuery<{ id: string }>(
+  (visible) => sql`select ${cohortCenters.centerId} as id from ${visible(cohortCenterResource)}
+    where ${cohortCenters.cohortId} = ${sql.placeholder('cohortId')}`,
+);
+
+async function centerIdsOf(change: Change, cohortId: string): Promise<Set<string>> {
+  return new Set((await change.read.query(centersOfCohort, { cohortId })).map(({ id }) => id));
+}
+
+export async function assertCentersInCohort(
+  change: Change,
+  cohortId: string,
+  centerIds: string[],
+  path: InputPath,
+): Promise<void> {
+  const inCohort = await centerIdsOf(change, cohortId);
+  if (!centerIds.every((id) => inCohort.has(id))) {
+    throw badInput(path, 'The center does not take part in this cohort. Add it to the cohort first.');
+  }
+}
+
+/** Makes these the centers of a new or locked cohort, and audits any difference. */
+export async function setCohortCenters(change: Change, cohortId: string, centerIds: string[]): Promise<void> {
+  const present = await centerIdsOf(change, cohortId);
+  const wanted = new Set(centerIds);
+  const added = centerIds.filter((id) => !present.has(id));
+  const removed = [...present].filter((id) => !wanted.has(id));
+  if (added.length + removed.length === 0) return;
+
+  await Promise.all(added.map((id) => findInUse(change, centerResource, id, 'input.centerIds')));
+  if (added.length > 0)
+    await change.write.insert(cohortCenters).values(added.map((centerId) => ({ cohortId, centerId })));
+  try {
+    await change.write
+      .delete(cohortCenters)
+      .where(and(eq(cohortCenters.cohortId, cohortId), inArray(cohortCenters.centerId, removed)));
+  } catch (error) {
+    if (postgresError(error)?.code !== '23503') throw error;
+    throw conflict(
+      'A center that was left out still has enrollments, leaders or teams in this cohort.',
+      'input.centerIds',
+    );
+  }
+  const global = (ids: Iterable<string>): string[] => [...ids].map((id) => globalId(centerResource, id));
+  await change.audit('programs', {
+    action: 'cohort.centers_changed',
+    subjects: [globalId(cohortResource, cohortId)],
+    cohortId,
+    before: { centerIds: global(present) },
+    after: { centerIds: global(wanted) },
+  });
+}

@@ -1,0 +1,101 @@
+import { and, eq } from 'drizzle-orm';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import { users } from '../../accounts/tables.ts';
+import { createAccount } from '../../accounts/users/create-account.ts';
+import { userResource } from '../../accounts/users/policy.ts';
+import type { Change } from '../../graphql/change.ts';
+import { conflict, forbidden } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { cohortResource } from '../cohorts/policy.ts';
+import type { CohortRow } from '../cohorts/tables.ts';
+import { assertNotArchived } from '../in-use.ts';
+import { followEnrollments } from './consequences.ts';
+import { checkPlaces, checkRoles, describePlacement, type Placement, saveLedCenters } from './placement.ts';
+import { enrollmentResource } from './policy.ts';
+import { enrollments } from './tables.ts';
+
+/** Refuses unless the viewer may make an enrollment like this one, and the cohort can take it. */
+export async function authoriseEnrollment(
+  change: Change,
+  cohortId: string,
+  placement: Placement,
+): Promise<CohortRow> {
+  const cohort = await change.read.find(cohortResource, cohortId, 'input.cohortId');
+  const leads =
+    placement.ledCenterIds.length > 0 ||
+    placement.roles.some((role) => role !== 'TEACHER' && role !== 'MENTOR');
+  if (leads && !change.viewer.holds('enrollment.create', 'all')) {
+    throw forbidden(
+      'A leader creates Teachers and Mentors only. Ask staff for anything else.',
+      'input.roles',
+    );
+  }
+  checkRoles(placement);
+  // Judged by its center alone, so that naming one's own district cannot bring another center into scope.
+  const draft = { cohortId, centerId: placement.centerId, districtId: null };
+  await change.require(enrollmentResource, draft, 'enrollment.create', 'input.centerId');
+  await checkPlaces(change, cohortId, placement);
+  assertNotArchived(cohortResource, cohort, 'input.cohortId');
+  return cohort;
+}
+
+/** Makes and audits an authorised enrollment. It returns null if the account is in the cohort already. */
+export async function insertEnrollment(
+  change: Change,
+  cohortId: string,
+  userId: string,
+  placement: Placement,
+): Promise<string | null> {
+  const { ledCenterIds, ...columns } = placement;
+  const [enrollment] = await change.write
+    .insert(enrollments)
+    .values({ cohortId, userId, ...columns })
+    .onConflictDoNothing()
+    .returning();
+  if (!enrollment) return null;
+  if (ledCenterIds.length > 0) await saveLedCenters(change, enrollment, ledCenterIds);
+  await followEnrollments(change, [enrollment.id]);
+  await change.audit('programs', {
+    action: 'enrollment.created',
+    subjects: [globalId(enrollmentResource, enrollment.id), globalId(userResource, userId)],
+    cohortId,
+    after: describePlacement(placement),
+  });
+  return enrollment.id;
+}
+
+export interface Participant {
+  readonly cohortId: string;
+  readonly email: string;
+  readonly name: string;
+}
+
+/** A new account and its enrollment. Every refusal over an existing account is the same, and tells nothing of it. */
+export async function createParticipant(
+  change: Change,
+  { cohortId, email, name }: Participant,
+  placement: Placement,
+): Promise<string> {
+  const cohort = await authoriseEnrollment(change, cohortId, placement);
+  await change.require(
+    enrollmentResource,
+    { cohortId, centerId: placement.centerId },
+    'users.create',
+    'input.centerId',
+  );
+  const userId =
+    (await createAccount(change, { email, name }, cohortId)) ??
+    (cohort.enrollExistingAccounts ? await enrollableAccount(change, email) : null);
+  const enrollmentId = userId && (await insertEnrollment(change, cohortId, userId, placement));
+  if (!enrollmentId)
+    throw conflict('This email has an account already. Ask staff to enroll it.', 'input.email');
+  return enrollmentId;
+}
+
+async function enrollableAccount(change: Change, email: string): Promise<string | null> {
+  const [account] = await pastTheFilters(change)
+    .orm.select({ id: users.id })
+    .from(users)
+    .where(and(eq(users.email, email), eq(users.status, 'ACTIVE'), eq(users.mailboxUnproven, false)));
+  return account?.id ?? null;
+}

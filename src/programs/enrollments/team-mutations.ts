@@ -1,0 +1,125 @@
+import { eq } from 'drizzle-orm';
+import type { AuditEvent } from '../../audit/log.ts';
+import { only } from '../../db/columns.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line, notNull } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { archivable } from '../archiving.ts';
+import { assertCentersInCohort } from '../cohorts/centers.ts';
+import { editRow } from '../edit.ts';
+import { assertNotArchived, findOpenCohort } from '../in-use.ts';
+import { Center, Cohort, Enrollment, Team } from '../nodes.ts';
+import { type EnrollmentRow, enrollments, teams } from './tables.ts';
+
+inputMutation('createTeam', {
+  type: Team,
+  description: 'Makes a team with no members.',
+  access: requires('team.manage'),
+  input: (t) => ({
+    cohortId: t.id({ required: true, validate: idOf(Cohort), description: 'Its cohort.' }),
+    centerId: t.id({ required: true, validate: idOf(Center), description: "One of the cohort's centers." }),
+    name: t.string({ required: true, validate: line(), description: 'Its name.' }),
+  }),
+  change: async (change, input) => {
+    const { cohortId, centerId } = input;
+    await findOpenCohort(change, cohortId, 'input.cohortId');
+    assertNotArchived(
+      Center,
+      await change.find(Center.resource, centerId, 'team.manage', 'input.centerId'),
+      'input.centerId',
+    );
+    await assertCentersInCohort(change, cohortId, [centerId], 'input.centerId');
+    const { id } = only(await change.write.insert(teams).values(input).returning());
+    const subjects = [globalId(Team, id), globalId(Center, centerId)];
+    await change.audit('programs', {
+      action: 'team.created',
+      subjects,
+      cohortId,
+      after: { name: input.name },
+    });
+    return id;
+  },
+});
+
+inputMutation('updateTeam', {
+  type: Team,
+  description: 'Renames a team.',
+  access: requires('team.manage'),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(Team), description: 'The team.' }),
+    name: t.string({ validate: line(), description: 'Its new name.' }),
+  }),
+  change: async (change, { id, name }) => {
+    const team = await change.lock(Team.resource, id, 'team.manage', 'input.id');
+    const { cohortId } = team;
+    await findOpenCohort(change, cohortId, 'input.id');
+    await editRow(
+      change,
+      Team.resource,
+      team,
+      { name: notNull(name, 'input.name') },
+      { action: 'team.updated', cohortId },
+    );
+    return id;
+  },
+});
+
+archivable(Team, {
+  capability: 'team.manage',
+  auditAs: 'team',
+  effect: 'Archiving a team takes its members out of it.',
+  cohortOf: (team) => team.cohortId,
+  follow: async (change, team) => {
+    await findOpenCohort(change, team.cohortId, 'id');
+    const left = await change.write
+      .update(enrollments)
+      .set({ teamId: null })
+      .where(eq(enrollments.teamId, team.id))
+      .returning();
+    await change.audit(
+      'programs',
+      left.map((enrollment) => teamChanged(enrollment, team.id, null)),
+    );
+  },
+});
+
+inputMutation('setEnrollmentTeam', {
+  type: Enrollment,
+  description: 'Puts an enrollment into a team of its cohort, or takes it out.',
+  access: requires('teammembership.manage'),
+  input: (t) => ({
+    enrollmentId: t.id({ required: true, validate: idOf(Enrollment), description: 'The enrollment.' }),
+    teamId: t.id({ validate: idOf(Team), description: 'Its team. Null, or left out, for none.' }),
+  }),
+  change: async (change, { enrollmentId, teamId = null }) => {
+    const enrollment = await change.lock(
+      Enrollment.resource,
+      enrollmentId,
+      'teammembership.manage',
+      'input.enrollmentId',
+    );
+    if (teamId) {
+      const team = await change.lock(Team.resource, teamId, 'teammembership.manage', 'input.teamId');
+      if (team.cohortId !== enrollment.cohortId)
+        throw badInput('input.teamId', 'This team is in another cohort.');
+      assertNotArchived(Team, team, 'input.teamId');
+      await findOpenCohort(change, team.cohortId, 'input.enrollmentId');
+    }
+    if (teamId === enrollment.teamId) return enrollmentId;
+    await change.write.update(enrollments).set({ teamId }).where(eq(enrollments.id, enrollmentId));
+    await change.audit('programs', teamChanged(enrollment, enrollment.teamId, teamId));
+    return enrollmentId;
+  },
+});
+
+function teamChanged({ id, cohortId }: EnrollmentRow, from: string | null, to: string | null): AuditEvent {
+  return {
+    action: 'enrollment.team_changed',
+    subjects: [globalId(Enrollment, id)],
+    cohortId,
+    before: { teamId: from && globalId(Team, from) },
+    after: { teamId: to && globalId(Team, to) },
+  };
+}

@@ -1,0 +1,80 @@
+import { byTime, having, matching, toVisible } from '../../access/list.ts';
+import { contains } from '../../db/columns.ts';
+import { builder } from '../../graphql/builder.ts';
+import { Lists, nameOrders } from '../../graphql/connection.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { searchTerm } from '../../graphql/inputs.ts';
+import { lookupField, relationField } from '../../graphql/node.ts';
+import { ARCHIVED_FILTER } from '../archiving.ts';
+import { Center, Classroom, Cohort, Enrollment, TeachingAssignment, Team } from '../nodes.ts';
+import { teachingAssignments, teams } from './tables.ts';
+
+builder.objectFields(Team, (t) => ({ name: t.exposeString('name', { description: "The team's name." }) }));
+relationField(Team, 'cohort', Cohort, {
+  id: (team) => team.cohortId,
+  required: true,
+  description: 'Its cohort.',
+});
+relationField(Team, 'center', Center, { id: (team) => team.centerId, description: 'Its center.' });
+
+const teamLists = new Lists(Team, {
+  input: builder.inputType('TeamFilter', {
+    description: 'Narrows a list of teams.',
+    fields: (t) => ({
+      cohortId: t.id({ validate: idOf(Cohort), description: 'In this cohort.' }),
+      centerId: t.id({ validate: idOf(Center), description: 'At this center.' }),
+      search: t.string({ validate: searchTerm, description: 'Part of the name.' }),
+      archived: t.boolean(ARCHIVED_FILTER),
+    }),
+  }),
+  filters: {
+    cohortId: matching(teams.cohortId),
+    centerId: toVisible(teams.centerId, Center.resource),
+    search: (term) => contains(term, teams.name),
+    archived: having(teams.archivedAt),
+  },
+  orders: nameOrders(teams),
+});
+
+lookupField('team', Team);
+teamLists.rootField('teams', 'Every team for staff; for others, the teams of the enrollments that they see.');
+teamLists.fieldOn(Cohort, 'teams', 'cohortId', 'Its teams.');
+teamLists.fieldOn(Center, 'teams', 'centerId', 'Its teams, in every cohort.');
+
+relationField(TeachingAssignment, 'enrollment', Enrollment, {
+  id: (row) => row.enrollmentId,
+  required: true,
+  description: 'Who teaches.',
+});
+relationField(TeachingAssignment, 'classroom', Classroom, {
+  id: (row) => row.classroomId,
+  required: true,
+  description: 'Where they teach.',
+});
+
+export const assignmentLists = new Lists(TeachingAssignment, {
+  input: builder.inputType('TeachingAssignmentFilter', {
+    description: 'Narrows a list of teaching assignments.',
+    fields: (t) => ({
+      enrollmentId: t.id({ validate: idOf(Enrollment), description: 'Of this enrollment.' }),
+      classroomId: t.id({ validate: idOf(Classroom), description: 'In this classroom.' }),
+    }),
+  }),
+  filters: {
+    enrollmentId: matching(teachingAssignments.enrollmentId),
+    classroomId: matching(teachingAssignments.classroomId),
+  },
+  orders: { OLDEST: [byTime(teachingAssignments.createdAt), 'In the order of assigning.'] },
+});
+
+assignmentLists.rootField(
+  'teachingAssignments',
+  "The teaching assignments of the enrollments in the viewer's scope.",
+);
+assignmentLists.fieldOn(Classroom, 'teachingAssignments', 'classroomId', 'Who teaches in it.');
+assignmentLists.fieldOn(
+  Enrollment,
+  'teachingAssignments',
+  'enrollmentId',
+  'The classrooms that it teaches in.',
+);

@@ -1,0 +1,30 @@
+import type { Identified, Resource } from '../access/resource.ts';
+import type { Change } from '../graphql/change.ts';
+import { conflict, type InputPath } from '../graphql/errors.ts';
+import { cohortResource } from './cohorts/policy.ts';
+import type { CohortRow } from './cohorts/tables.ts';
+
+interface Archivable {
+  readonly archivedAt: Date | null;
+}
+
+export function assertNotArchived(type: { readonly name: string }, row: Archivable, path?: InputPath): void {
+  if (row.archivedAt) throw conflict(`This ${type.name} is archived. Restore it first.`, path);
+}
+
+/** A visible row that can still be built on. */
+export async function findInUse<Row extends Identified & Archivable>(
+  change: Change,
+  resource: Resource<Row>,
+  id: string,
+  path?: InputPath,
+): Promise<Row> {
+  const row = await change.read.find(resource, id, path);
+  assertNotArchived(resource, row, path);
+  return row;
+}
+
+/** Every change inside a cohort calls this, unless it only takes access away. */
+export function findOpenCohort(change: Change, cohortId: string, path?: InputPath): Promise<CohortRow> {
+  return findInUse(change, cohortResource, cohortId, path);
+}

@@ -1,0 +1,9 @@
+import './assessments/instrument-mutations.ts';
+import './assessments/mutations.ts';
+import './cohorts/mutations.ts';
+import './enrollments/assignment-mutations.ts';
+import './enrollments/mutations.ts';
+import './enrollments/team-mutations.ts';
+import './organisation/classroom-mutations.ts';
+import './organisation/types.ts';
+import './organisation/unit-mutations.ts';

@@ -1,0 +1,72 @@
+import { and, equals, exists, inSet, is } from '../../access/condition.ts';
+import { defineResource, scope } from '../../access/resource.ts';
+import { enrollmentResource, teachingAssignmentResource } from '../enrollments/policy.ts';
+import { enrollments, teachingAssignments } from '../enrollments/tables.ts';
+import { their } from '../roles.ts';
+import { centers, children, classrooms, districts } from './tables.ts';
+
+export const districtResource = defineResource({
+  name: 'District',
+  table: districts,
+  view: 'orgunit.view',
+  actions: ['orgunit.edit', 'orgunit.archive'],
+  scopes: { district: scope('this is their district', equals(districts.id, their.district)) },
+});
+
+districtResource.alsoThrough('programs', enrollmentResource, {
+  column: districts.id,
+  other: enrollments.districtId,
+  says: 'this is the district of an enrollment',
+});
+
+export const centerResource = defineResource({
+  name: 'Center',
+  table: centers,
+  view: 'orgunit.view',
+  actions: ['orgunit.edit', 'orgunit.archive', 'classroom.manage', 'team.manage'],
+  scopes: {
+    ownCenter: scope('this is their own center', equals(centers.id, their.center)),
+    center: scope('they lead this center', inSet(centers.id, their.ledCenters)),
+    district: scope('this center is in their district and cohort', inSet(centers.id, their.ledCenters)),
+  },
+});
+
+centerResource.alsoThrough('programs', enrollmentResource, {
+  column: centers.id,
+  other: enrollments.centerId,
+  says: 'this is the center of an enrollment',
+});
+
+export const classroomResource = defineResource({
+  name: 'Classroom',
+  table: classrooms,
+  view: 'enrollment.view',
+  actions: ['classroom.manage', 'teachingassignment.manage'],
+  scopes: teachingAssignmentResource.scopesThrough({
+    column: classrooms.id,
+    other: teachingAssignments.classroomId,
+    says: 'this classroom has an assignment',
+  }),
+});
+
+const assignedToThem = exists(
+  classrooms.id,
+  teachingAssignments.classroomId,
+  equals(teachingAssignments.enrollmentId, their.enrollment),
+);
+
+export const childResource = defineResource({
+  name: 'Child',
+  table: children,
+  view: 'child.view',
+  actions: ['classroom.manage'],
+  scopes: {
+    assigned: scope(
+      'this child is on the roster of a classroom they are assigned to',
+      and(
+        is(children.archivedAt, null),
+        exists(children.classroomId, classrooms.id, and(is(classrooms.archivedAt, null), assignedToThem)),
+      ),
+    ),
+  },
+});

@@ -1,0 +1,122 @@
+import { only } from '../../db/columns.ts';
+import { postgresError } from '../../db/failures.ts';
+import { explainConstraints } from '../../graphql/database-errors.ts';
+import { conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line, notNull } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { archivable } from '../archiving.ts';
+import { editRow } from '../edit.ts';
+import { findInUse } from '../in-use.ts';
+import { Center, District } from '../nodes.ts';
+import { centers, districts } from './tables.ts';
+
+explainConstraints({
+  centers_code: () => conflict('Another center has this code. Choose a different one.', 'input.code'),
+});
+
+inputMutation('createDistrict', {
+  type: District,
+  description: 'Makes a district.',
+  access: requires('orgunit.create'),
+  input: (t) => ({ name: t.string({ required: true, validate: line(), description: 'Its name.' }) }),
+  change: async (change, { name }) => {
+    const { id } = only(await change.write.insert(districts).values({ name }).returning());
+    await change.audit('programs', {
+      action: 'district.created',
+      subjects: [globalId(District, id)],
+      after: { name },
+    });
+    return id;
+  },
+});
+
+inputMutation('updateDistrict', {
+  type: District,
+  description: 'Renames a district.',
+  access: requires('orgunit.edit'),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(District), description: 'The district.' }),
+    name: t.string({ validate: line(), description: 'Its new name.' }),
+  }),
+  change: async (change, { id, name }) => {
+    const district = await change.lock(District.resource, id, 'orgunit.edit', 'input.id');
+    await editRow(
+      change,
+      District.resource,
+      district,
+      { name: notNull(name, 'input.name') },
+      { action: 'district.updated' },
+    );
+    return id;
+  },
+});
+
+archivable(District, {
+  capability: 'orgunit.archive',
+  auditAs: 'district',
+  effect: 'An archived district takes no new centers or enrollments.',
+});
+
+inputMutation('createCenter', {
+  type: Center,
+  description: 'Makes a center.',
+  access: requires('orgunit.create'),
+  input: (t) => ({
+    name: t.string({ required: true, validate: line(), description: 'Its name.' }),
+    code: t.string({
+      validate: line(50),
+      description: 'A short name that no other center has, in any case.',
+    }),
+    districtId: t.id({ validate: idOf(District), description: 'Its district, if it has one.' }),
+  }),
+  change: async (change, input) => {
+    if (input.districtId) await findInUse(change, District.resource, input.districtId, 'input.districtId');
+    const { id } = only(await change.write.insert(centers).values(input).returning());
+    await change.audit('programs', {
+      action: 'center.created',
+      subjects: [globalId(Center, id)],
+      after: input,
+    });
+    return id;
+  },
+});
+
+inputMutation('updateCenter', {
+  type: Center,
+  description: 'Edits a center. What is left out stays as it is.',
+  access: requires('orgunit.edit'),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(Center), description: 'The center.' }),
+    name: t.string({ validate: line(), description: 'Its new name.' }),
+    code: t.string({ validate: line(50), description: 'Its new code, or null for none.' }),
+    districtId: t.id({
+      validate: idOf(District),
+      description: 'Its new district, whose leaders then see its people, or null.',
+    }),
+  }),
+  change: async (change, { id, name, code, districtId }) => {
+    const center = await change.lock(Center.resource, id, 'orgunit.edit', 'input.id');
+    if (districtId && districtId !== center.districtId) {
+      await findInUse(change, District.resource, districtId, 'input.districtId');
+    }
+    const patch = { name: notNull(name, 'input.name'), code, districtId };
+    await editRow(change, Center.resource, center, patch, { action: 'center.updated' }).catch(
+      (error: unknown) => {
+        if (postgresError(error)?.constraint_name !== 'enrollments_center_in_district') throw error;
+        throw conflict(
+          'Some enrollments name both this center and its present district. Change them first.',
+          'input.districtId',
+        );
+      },
+    );
+    return id;
+  },
+});
+
+archivable(Center, {
+  capability: 'orgunit.archive',
+  auditAs: 'center',
+  effect: 'An archived center takes no new cohorts, classrooms, teams or enrollments.',
+});
