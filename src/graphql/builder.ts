@@ -6,7 +6,7 @@ import './access-plugin.ts';
 import { Context } from './context.ts';
 import { badInput } from './errors.ts';
 import { type AccessRule, admits } from './rule.ts';
-import { DateScalar, DateTimeScalar, JsonScalar } from './scalars.ts';
+import { DateScalar, DateTimeScalar, FileScalar, JsonScalar } from './scalars.ts';
 
 export interface AmbitTypes {
   Context: Context;
@@ -16,6 +16,7 @@ export interface AmbitTypes {
     ID: { Input: string; Output: string };
     Date: { Input: string; Output: string };
     DateTime: { Input: Date; Output: Date };
+    File: { Input: File; Output: never };
     JSON: { Input: unknown; Output: unknown };
   };
 }
@@ -50,3 +51,4 @@ builder.mutationType({ description: 'Changes. Each commits whole, with its audit
 builder.addScalarType('Date', DateScalar);
 builder.addScalarType('DateTime', DateTimeScalar);
 builder.addScalarType('JSON', JsonScalar);
+builder.addScalarType('File', FileScalar);

@@ -44,6 +44,16 @@ export function notNull<Value>(value: Value | null | undefined, path: InputPath)
   return value;
 }
 
+/** Yoga has a File class of its own. JSON cannot imitate this, since it holds no functions. */
+export function isUpload(value: unknown): value is File {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    'arrayBuffer' in value &&
+    typeof value.arrayBuffer === 'function'
+  );
+}
+
 const DEEPEST_INPUT = 32;
 
 /** Refuses, anywhere in a field's arguments, the text that PostgreSQL cannot store. */
@@ -52,7 +62,7 @@ export function assertStorable(value: unknown, path: (string | number)[] = []): 
     if (value.includes('\0')) throw badInput(path, 'Text cannot hold the NUL character. Remove it.');
     if (!value.isWellFormed())
       throw badInput(path, 'Text holds half of a surrogate pair. Send valid Unicode.');
-  } else if (typeof value === 'object' && value !== null && !(value instanceof Blob)) {
+  } else if (typeof value === 'object' && value !== null && !isUpload(value)) {
     if (path.length > DEEPEST_INPUT) throw badInput(path.slice(0, 4), 'This is nested too deeply.');
     for (const [key, item] of Object.entries(value)) {
       assertStorable(key, path);

@@ -1,6 +1,7 @@
 import { GraphQLScalarType, Kind, type ValueNode } from 'graphql';
 import { z } from 'zod';
 import { ClientError } from './errors.ts';
+import { isUpload } from './inputs.ts';
 
 // Years are kept within what every client, and PostgreSQL in any time zone, can hold.
 const FOUR_DIGIT_YEAR = /^(?!0|9999)/;
@@ -38,3 +39,9 @@ export const DateTimeScalar = new GraphQLScalarType<Date, string>({
 });
 
 export const JsonScalar = new GraphQLScalarType({ name: 'JSON', description: 'Any JSON value.' });
+
+export const FileScalar = new GraphQLScalarType<File, never>({
+  name: 'File',
+  description: 'A file in a GraphQL multipart request, sent with an Authorization header.',
+  ...parser(z.custom<File>(isUpload), 'a file of a multipart request'),
+});
