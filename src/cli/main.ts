@@ -2,12 +2,14 @@ import { Command } from 'commander';
 import { loggable } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { adminCommand } from './admin.ts';
+import { demoCommand } from './demo.ts';
 import { serveCommand } from './serve.ts';
 import { tokenCommand } from './token.ts';
 
 const program = new Command('ambit')
   .description('A GraphQL server with directive-based authorization. Settings come from the environment.')
   .addCommand(serveCommand)
+  .addCommand(demoCommand)
   .addCommand(adminCommand)
   .addCommand(tokenCommand);
 

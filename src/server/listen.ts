@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import { errorCode } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { createApp } from './app.ts';
@@ -15,11 +15,17 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-export async function startServer(settings: Settings, options?: RuntimeOptions): Promise<RunningServer> {
+export interface ServerOptions extends RuntimeOptions {
+  /** Puts a handler in front of the app, as the demo does for its links. */
+  readonly wrap?: (app: RequestListener, runtime: Runtime) => RequestListener;
+}
+
+export async function startServer(settings: Settings, options?: ServerOptions): Promise<RunningServer> {
   const runtime = await openRuntime(settings, options);
   const server = createServer();
   try {
-    server.on('request', createApp(runtime));
+    const app = createApp(runtime);
+    server.on('request', options?.wrap?.(app, runtime) ?? app);
     await once(server.listen(settings.PORT, settings.HOST), 'listening');
   } catch (error) {
     await runtime.close();

@@ -1,0 +1,41 @@
+import { Command } from 'commander';
+import { PERSONAS } from '../demo/parts.ts';
+import { demoSettings, startDemo } from '../demo/start.ts';
+import { stopRequested } from './lifetime.ts';
+
+export const demoCommand = new Command('demo')
+  .description('Run a sample organisation on this machine only, in a data folder of its own.')
+  .option('--reset', 'erase the sample data and make it afresh')
+  .action(async ({ reset }: { reset?: boolean }) => {
+    const stop = stopRequested();
+    const settings = demoSettings(process.env);
+    const server = await startDemo(settings, {
+      reset,
+      onSeeding: () => console.log('Making the sample organisation...'),
+    });
+    console.log(welcome(server.url, settings.AMBIT_DATA_DIR));
+    await stop;
+    await server.close();
+  });
+
+function welcome(url: string, folder: string): string {
+  const widest = (key: 'label' | 'slug'): number =>
+    Math.max(...PERSONAS.map((persona) => persona[key].length));
+  const rows = PERSONAS.map(
+    ({ label, slug, email }) =>
+      `  ${label.padEnd(widest('label'))}  ${url}/demo/${slug.padEnd(widest('slug'))}  ${email}`,
+  );
+  return `
+Ambit's demo is at ${url}/graphql. Everyone and everything in it is a sample.
+Each link opens GraphiQL signed in, with a query to run:
+
+${rows.join('\n')}
+
+For curl, add /token to a link:
+
+  TOKEN=$(curl -s ${url}/demo/center-leader/token)
+  curl ${url}/graphql -H "Authorization: Bearer $TOKEN" -H 'Content-Type: application/json' \\
+    -d '{"query": "{ enrollments { nodes { user { name } } } }"}'
+
+The data is in ${folder}; --reset makes it afresh. Ctrl-C stops the demo.`;
+}

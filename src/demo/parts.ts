@@ -1,0 +1,12 @@
+import { accountsDemo } from './accounts.ts';
+import type { DemoPart, Persona } from './part.ts';
+import { programsDemo } from './programs.ts';
+
+/** In the order in which they are seeded. */
+// biome-ignore format: one a line
+export const PARTS: readonly DemoPart[] = [
+  accountsDemo,
+  programsDemo,
+];
+
+export const PERSONAS: readonly Persona[] = PARTS.flatMap((part) => part.personas);

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { issueTokens } from '../accounts/operator.ts';
+import type { RunningServer } from '../server/listen.ts';
+import type { Runtime } from '../server/runtime.ts';
+
+export const ADMIN_EMAIL = 'admin@example.org';
+
+const TOKEN_SECONDS = 24 * 60 * 60;
+const reply = z.object({ data: z.unknown().optional(), errors: z.array(z.unknown()).optional() });
+const created = z.object({ made: z.object({ id: z.string() }) });
+
+/** Marks a name, so that nobody takes sample data for real. */
+export const sampleName = (name: string): string => `${name} (sample)`;
+
+export async function tokenFor({ pool, services }: Runtime, email: string): Promise<string> {
+  return (await issueTokens(pool, services.signer, [email], TOKEN_SECONDS)).join('');
+}
+
+/** Sends operations as one sample account, so the sample data meets every rule that real data does. */
+export class Actor {
+  constructor(
+    private readonly url: string,
+    readonly token: string,
+  ) {}
+
+  /** The reply's data, in the given shape. Any error in the reply is thrown. */
+  async ask<Data>(shape: z.ZodType<Data>, query: string, variables?: object): Promise<Data> {
+    const response = await fetch(`${this.url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', authorization: `Bearer ${this.token}` },
+      body: JSON.stringify({ query, variables }),
+    });
+    const { data, errors } = reply.parse(await response.json());
+    if (errors) throw new Error(`The demo's operation ${query} failed: ${JSON.stringify(errors)}`);
+    return shape.parse(data);
+  }
+
+  async send(query: string, variables?: object): Promise<void> {
+    await this.ask(z.unknown(), query, variables);
+  }
+
+  /** Runs a mutation such as `createTeam(input: CreateTeamInput!)`, and returns the id of its result. */
+  async mutate(name: string, input: object): Promise<string> {
+    const inputType = `${name.charAt(0).toUpperCase()}${name.slice(1)}Input`;
+    const query = `mutation ($input: ${inputType}!) { made: ${name}(input: $input) { id } }`;
+    return (await this.ask(created, query, { input })).made.id;
+  }
+}
+
+/** The sample organisation while it is being made. */
+export class Sample {
+  readonly #actors = new Map<string, Actor>();
+  readonly #ids = new Map<string, string>();
+
+  constructor(readonly server: RunningServer) {}
+
+  async as(email: string): Promise<Actor> {
+    const actor =
+      this.#actors.get(email) ?? new Actor(this.server.url, await tokenFor(this.server.runtime, email));
+    this.#actors.set(email, actor);
+    return actor;
+  }
+
+  /** Keeps an id for later parts, under a key such as `center:Maple`. */
+  remember(key: string, id: string): string {
+    this.#ids.set(key, id);
+    return id;
+  }
+
+  id(key: string): string {
+    const id = this.#ids.get(key);
+    if (!id) throw new Error(`The demo has not made ${key}.`);
+    return id;
+  }
+}
