@@ -15,10 +15,12 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   mail: BASE,
   accounts: BASE,
   audit: FEATURE,
+  explain: FEATURE,
+  idempotency: FEATURE,
   programs: FEATURE,
   contacts: FEATURE,
   studio: FEATURE,
-  server: [...FEATURE, 'audit/', 'programs/', 'contacts/', 'studio/'],
+  server: [...FEATURE, 'audit/', 'explain/', 'idempotency/', 'programs/', 'contacts/', 'studio/'],
   demo: [...FEATURE, 'server/'],
   cli: [''],
 };

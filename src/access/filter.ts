@@ -55,9 +55,9 @@ export function assertFiltered(chunk: unknown): void {
   if (Array.isArray(chunk)) chunk.forEach(assertFiltered);
 }
 
-function membershipFree(condition: Condition): SQL {
+export function membershipFree(condition: Condition, row = ROW): SQL {
   const fact = ({ name }: Fact): SQL => {
     throw new Error(`A resource's "only" cannot depend on the fact ${name}.`);
   };
-  return conditionSql(condition, { row: ROW, strategy: 'probe', fact });
+  return conditionSql(condition, { row, strategy: 'probe', fact });
 }

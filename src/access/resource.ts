@@ -1,7 +1,7 @@
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 import { Batches } from './batches.ts';
 import { always, assertAbout, type Condition, exists } from './condition.ts';
-import { allGrants, type Capability, type Grant } from './matrix.ts';
+import { allGrants, type Capability, capabilityInfo, type Grant } from './matrix.ts';
 import type { Module } from './role.ts';
 
 /** What a scope of the matrix means for one table. */
@@ -9,6 +9,8 @@ export interface Scope {
   readonly condition: Condition;
   /** Ends an explanation: "Center leader in cohort X, and <this enrollment is at a center they lead>". */
   readonly says: string;
+  /** Marks access that comes through a share, for explanations. */
+  readonly share?: boolean;
 }
 export type Scopes = Readonly<Record<string, Scope>>;
 
@@ -73,6 +75,10 @@ export class Resource<Row extends object = object> {
     return [...this.#capabilities];
   }
 
+  get module(): Module {
+    return capabilityInfo(this.view).module;
+  }
+
   /** Lets another module add its own capabilities and scopes. */
   extend({ actions = [], scopes = {} }: Pick<Policy<PgTable>, 'actions' | 'scopes'>): void {
     for (const capability of actions) this.#capabilities.add(capability);
@@ -89,6 +95,22 @@ export class Resource<Row extends object = object> {
     const rules = (): Rule[] =>
       source.rules(source.view).map((rule) => ({ ...rule, ...linked(source, link, rule), module }));
     for (const capability of capabilities) this.#inherited.push({ capability, rules });
+  }
+
+  /**
+   * Applies capabilities that are about a row's parts, or about what it is part of: `reports.view` on a
+   * cohort. A grant with the scope `all` keeps it, and any narrower one counts where `narrower` passes.
+   */
+  alsoAnswers(capabilities: readonly Capability[], narrower: Scope): void {
+    assertAbout(narrower.condition, this.table);
+    for (const capability of capabilities) {
+      this.#capabilities.add(capability);
+      const rules = (): Rule[] =>
+        allGrants()
+          .filter((grant) => grant.capability === capability && !grant.scopes.includes('all'))
+          .map((grant) => ({ ...narrower, module: grant.module, grant, scope: grant.scopes.at(-1) ?? '' }));
+      this.#inherited.push({ capability, rules });
+    }
   }
 
   /** This resource's scopes, for a table whose rows belong to its rows. `all` stays every row. */

@@ -1,7 +1,9 @@
-import type { SQL } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
+
+export const OPTIONAL_MODULES = ['programs', 'contacts', 'studio'] as const;
 
 /** A part of the product. `accounts` is always on; the others can be left out. */
-export const MODULES = ['accounts', 'programs', 'contacts', 'studio'] as const;
+export const MODULES = ['accounts', ...OPTIONAL_MODULES] as const;
 export type Module = (typeof MODULES)[number];
 
 /**
@@ -59,4 +61,13 @@ export function roleNamed(name: string): Role | undefined {
 export function roleSources(modules: ReadonlySet<Module>): RoleSource[] {
   const sources = new Set([...rolesByName.values()].map((role) => role.source));
   return [...sources].filter((source) => modules.has(source.module));
+}
+
+/** One JSON array of every role that the user in the placeholder `userId` holds. */
+export function membershipsQuery(modules: ReadonlySet<Module>): SQL {
+  const memberships = roleSources(modules).map(
+    ({ query }) =>
+      sql`select to_json(held) from (${query}) held where held.user_id = ${sql.placeholder('userId')}`,
+  );
+  return sql`select json_agg(facts) from (${sql.join(memberships, sql` union all `)}) memberships (facts)`;
 }

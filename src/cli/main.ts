@@ -3,6 +3,7 @@ import { loggable } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { adminCommand } from './admin.ts';
 import { demoCommand } from './demo.ts';
+import { explainCommand } from './explain.ts';
 import { serveCommand } from './serve.ts';
 import { tokenCommand } from './token.ts';
 
@@ -11,6 +12,7 @@ const program = new Command('ambit')
   .addCommand(serveCommand)
   .addCommand(demoCommand)
   .addCommand(adminCommand)
+  .addCommand(explainCommand)
   .addCommand(tokenCommand);
 
 try {

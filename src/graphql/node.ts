@@ -1,5 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Identified, Resource } from '../access/resource.ts';
+import type { Module } from '../access/role.ts';
 import { builder, type Types } from './builder.ts';
 import { CapabilityEnum } from './capability-enum.ts';
 import type { Change } from './change.ts';
@@ -45,11 +46,21 @@ export function nodeType<Row extends Identified>(
   return Object.assign(type, { resource });
 }
 
+/** The resource of each `Node` type, by the type's name. */
+export function allNodeResources(): ReadonlyMap<string, Resource<Identified>> {
+  return nodeResources;
+}
+
 /** The resource and row id that a global id names. */
-export function resolveGlobalId(text: string, path: string): { resource: Resource<Identified>; id: string } {
+export function resolveGlobalId(
+  text: string,
+  path: string,
+  modules: ReadonlySet<Module>,
+): { resource: Resource<Identified>; id: string } {
   const parsed = parseGlobalId(text);
   const resource = parsed && nodeResources.get(parsed.typeName);
-  if (!resource) throw badInput(path, 'This is not an id. Use an id as the API gave it.');
+  if (!resource || !modules.has(resource.module))
+    throw badInput(path, 'This is not an id. Use an id as the API gave it.');
   return { resource, id: parsed.id };
 }
 
@@ -61,7 +72,7 @@ builder.queryField('node', (t) =>
     access: signedIn,
     args: { id: t.arg.id({ required: true, validate: anyId }) },
     resolve: async (_, args, { read }) => {
-      const { resource, id } = resolveGlobalId(args.id, 'id');
+      const { resource, id } = resolveGlobalId(args.id, 'id', read.viewer.modules);
       return { ...(await read.find(resource, id)), __typename: resource.name };
     },
   }),

@@ -37,6 +37,8 @@ export const enrollmentResource = defineResource({
   },
 });
 
+enrollmentResource.alsoAnswers(['cohort.view'], scope('this enrollment is in their cohort', inTheirCohort));
+
 userResource.alsoThrough(
   'programs',
   enrollmentResource,

@@ -1,0 +1,87 @@
+import { getTableName, type SQL, sql } from 'drizzle-orm';
+import { prepare } from '../db/statement.ts';
+import { allOf, anyOf, conditionSql } from './condition-sql.ts';
+import { membershipFree } from './filter.ts';
+import type { Capability, Grant } from './matrix.ts';
+import type { Resource, Rule } from './resource.ts';
+import { type Fact, type Module, roleSources } from './role.ts';
+
+const ROW = 'asked';
+
+/** The conditions under which a question about other people's access is answered. */
+export interface Circumstances {
+  readonly modules: ReadonlySet<Module>;
+  /** Whether those who can enter the admin area count as being in it. */
+  readonly inAdminArea: boolean;
+}
+
+/** The rules that can give a capability on a resource while these modules are on. */
+export function rulesInForce(
+  resource: Resource,
+  capability: Capability,
+  modules: ReadonlySet<Module>,
+): Rule[] {
+  return resource
+    .rules(capability)
+    .filter((rule) => modules.has(rule.module) && isInForce(rule.grant, modules));
+}
+
+export function isInForce({ module, role }: Grant, modules: ReadonlySet<Module>): boolean {
+  return modules.has(module) && modules.has(role.module);
+}
+
+/**
+ * A viewer's filter turned round: whether the user in `userId` holds a capability on one row. It tests the
+ * same conditions, with the role sources' columns for facts. It reads unfiltered rows, and ignores account status.
+ */
+export function holdsOnRow(
+  userId: SQL,
+  resource: Resource,
+  rowId: SQL,
+  capability: Capability,
+  { modules, inAdminArea }: Circumstances,
+): SQL {
+  const table = sql`${sql.identifier(getTableName(resource.table))} ${sql.identifier(ROW)}`;
+  const theRow = [sql`${sql.identifier(ROW)}.id = ${rowId}::uuid`];
+  if (resource.only) theRow.push(membershipFree(resource.only, ROW));
+
+  const holds = (needed: Capability): SQL => {
+    const rules = rulesInForce(resource, needed, modules);
+    const holders = roleSources(modules).flatMap((source) => {
+      const tests = rules
+        .filter(({ grant }) => grant.role.source === source)
+        .map((rule) => ruleSql(rule, inAdminArea));
+      if (tests.length === 0) return [];
+      return sql`select held.user_id from (${sql.raw(prepare(source.query).text)}) held, ${table}
+        where ${allOf([...theRow, anyOf(tests)])}`;
+    });
+    return holders.length === 0 ? sql`false` : sql`${userId} in (${sql.join(holders, sql` union all `)})`;
+  };
+  // Nothing is done to a row that cannot be seen.
+  return allOf([...new Set([capability, resource.view])].map(holds));
+}
+
+function ruleSql({ grant, condition }: Rule, inAdminArea: boolean): SQL {
+  const fact = ({ name, type }: Fact): SQL => sql`held.${sql.identifier(name)}::${sql.raw(type)}`;
+  return allOf([
+    sql`held.role = ${grant.role.name}`.inlineParams(),
+    gateSql(grant, inAdminArea),
+    conditionSql(condition, { row: ROW, strategy: 'probe', fact }),
+  ]);
+}
+
+/** `isOpen`, in SQL. */
+function gateSql({ gate, capability }: Grant, inAdminArea: boolean): SQL {
+  switch (gate?.kind) {
+    case undefined:
+      return sql`true`;
+    case 'grantable':
+      return sql`${capability} = any(held.granted)`.inlineParams();
+    case 'switchable':
+      return sql`${capability} <> all(held.denied)`.inlineParams();
+    case 'setting':
+      return sql`held.${sql.identifier(gate.fact)}`;
+    case 'adminArea':
+      return inAdminArea ? sql`true` : sql`false`;
+  }
+}

@@ -1,0 +1,97 @@
+import { getTableName, sql } from 'drizzle-orm';
+import { membershipFree, permitSql } from '../access/filter.ts';
+import { type Circumstances, isInForce, rulesInForce } from '../access/holders.ts';
+import { allGrants, type Capability, type Grant } from '../access/matrix.ts';
+import type { Resource, Rule } from '../access/resource.ts';
+import { type Membership, type MembershipRow, membershipsQuery } from '../access/role.ts';
+import { isOpen, Viewer } from '../access/viewer.ts';
+import type { UserRow } from '../accounts/tables.ts';
+import type { Database } from '../db/database.ts';
+import { prepare } from '../db/statement.ts';
+
+export interface Target {
+  readonly resource: Resource;
+  readonly id: string;
+}
+
+/** One grant of the matrix, tried through one role that the account holds. */
+export interface Trial {
+  readonly membership: Membership;
+  readonly grant: Grant;
+  /** Absent when no object was asked about. */
+  readonly rule?: Rule;
+  readonly open: boolean;
+  readonly inScope: boolean;
+}
+
+export const succeeds = ({ open, inScope }: Trial): boolean => open && inScope;
+
+/** The account as it would be if it sent a request now, whatever its status. */
+export async function loadSubject(
+  database: Database,
+  userId: string,
+  { modules, inAdminArea }: Circumstances,
+): Promise<{ status: UserRow['status']; viewer: Viewer } | undefined> {
+  const [account] = await database.run<{ status: UserRow['status']; memberships: MembershipRow[] }>(
+    prepare(sql`select status, (${membershipsQuery(modules)}) as memberships
+      from users where id = ${sql.placeholder('userId')}`),
+    { userId },
+  );
+  return (
+    account && {
+      status: account.status,
+      viewer: new Viewer(modules, { userId, inAdminArea }, account.memberships),
+    }
+  );
+}
+
+/** Every grant of a capability to one of the subject's roles, whatever its scope. */
+export function tryGrants(subject: Viewer, capability: Capability): Trial[] {
+  return allGrants()
+    .filter((grant) => grant.capability === capability && isInForce(grant, subject.modules))
+    .flatMap((grant) =>
+      subject.memberships
+        .filter(({ role }) => role === grant.role)
+        .map((membership) => ({
+          membership,
+          grant,
+          open: isOpenFor(subject, grant, membership),
+          inScope: true,
+        })),
+    );
+}
+
+/** Tests one row against every rule for the subject's roles, also those behind a closed gate. Undefined if it is missing. */
+export async function tryRules(
+  database: Database,
+  subject: Viewer,
+  capability: Capability,
+  { resource, id }: Target,
+): Promise<Trial[] | undefined> {
+  const candidates = rulesInForce(resource, capability, subject.modules).flatMap((rule) =>
+    subject.memberships.flatMap((membership, position) =>
+      membership.role === rule.grant.role ? [{ rule, position, membership }] : [],
+    ),
+  );
+  const tests = candidates.map((permit) => permitSql(permit, 'asked', 'probe'));
+  const [row] = await database.run<{ passed: (boolean | null)[] }>(
+    prepare(sql`select array[${sql.join(tests, sql`, `)}]::boolean[] as passed
+      from ${sql.identifier(getTableName(resource.table))} asked
+      where asked.id = ${sql.placeholder('id')} and ${resource.only ? membershipFree(resource.only, 'asked') : sql`true`}`),
+    { ...subject.values, id },
+  );
+  return (
+    row &&
+    candidates.map(({ rule, membership }, index) => ({
+      membership,
+      grant: rule.grant,
+      rule,
+      open: isOpenFor(subject, rule.grant, membership),
+      inScope: row.passed[index] === true,
+    }))
+  );
+}
+
+function isOpenFor({ identity }: Viewer, grant: Grant, membership: Membership): boolean {
+  return isOpen(grant, membership, identity?.inAdminArea ?? false);
+}

@@ -1,0 +1,102 @@
+import { type Circumstances, isInForce, rulesInForce } from '../access/holders.ts';
+import { allGrants, type Capability, type Grant } from '../access/matrix.ts';
+import type { Resource } from '../access/resource.ts';
+import type { Module } from '../access/role.ts';
+import type { Database } from '../db/database.ts';
+import { notFound } from '../graphql/errors.ts';
+import { loadSubject, succeeds, type Target, type Trial, tryGrants, tryRules } from './evidence.ts';
+import { type Reason, reasonFor } from './reasons.ts';
+
+export interface Question extends Circumstances {
+  readonly userId: string;
+  readonly capability: Capability;
+  /** Without one, the question is whether the capability is held in any scope. */
+  readonly target?: Target;
+  /** False when the asker must not learn whether an object that the account cannot see exists. */
+  readonly tellsHidden: boolean;
+  /** The types that can be asked about. */
+  readonly types: Iterable<Resource>;
+}
+
+export interface Explanation {
+  readonly allowed: boolean;
+  readonly summary: string;
+  readonly reasons: readonly Reason[];
+}
+
+const REASONS_IN_SUMMARY = 3;
+
+/** Why an account holds a capability, or why not. It reads unfiltered rows: the caller checks who is asking. */
+export async function explain(database: Database, question: Question): Promise<Explanation> {
+  const reasons = await findReasons(database, question);
+  const allowed = reasons.some(({ kind }) => kind === 'GRANTED');
+  const texts = [...new Set(reasons.map(({ text }) => text))].slice(0, allowed ? 1 : REASONS_IN_SUMMARY);
+  return { allowed, reasons, summary: `${allowed ? 'Allowed' : 'Refused'}: ${texts.join('; ')}` };
+}
+
+async function findReasons(database: Database, question: Question): Promise<Reason[]> {
+  const { capability, target, modules } = question;
+  const subject = await loadSubject(database, question.userId, question);
+  if (!subject) throw notFound('User', 'userId');
+  const misfit = target && whyNotApplicable(capability, target.resource, question.types, modules);
+  if (misfit) return [{ kind: 'NOT_APPLICABLE', text: misfit }];
+  if (subject.status !== 'ACTIVE') {
+    return [{ kind: 'ACCOUNT_NOT_ACTIVE', text: `the account is ${subject.status.toLowerCase()}` }];
+  }
+  if (!target) {
+    const grants = allGrants().filter(
+      (grant) => grant.capability === capability && isInForce(grant, modules),
+    );
+    return weigh(tryGrants(subject.viewer, capability), capability, grants);
+  }
+
+  const { resource } = target;
+  const seeing = await tryRules(database, subject.viewer, resource.view, target);
+  const sees = seeing?.some(succeeds) ?? false;
+  if (!seeing || (!sees && !question.tellsHidden)) {
+    return [{ kind: 'NOT_VISIBLE', text: `this ${resource.name} does not exist, or they may not see it` }];
+  }
+  const trials =
+    capability === resource.view ? seeing : await tryRules(database, subject.viewer, capability, target);
+  const grants = rulesInForce(resource, capability, modules).map(({ grant }) => grant);
+  const reasons = weigh(trials ?? [], capability, grants, ` on this ${resource.name}`);
+  if (sees || !trials?.some(succeeds)) return reasons;
+  return [
+    { kind: 'NOT_VISIBLE', text: `they may not see this ${resource.name}, which takes ${resource.view}` },
+  ];
+}
+
+/** The trials that succeed, or else those that fail, nearest miss first. */
+function weigh(trials: Trial[], capability: Capability, grants: Grant[], where = ''): Reason[] {
+  const successes = trials.filter(succeeds);
+  if (successes.length > 0) return successes.map(reasonFor);
+  if (trials.length > 0) {
+    const isWorthTelling = ({ rule }: Trial): number => Number(rule?.scope !== 'self');
+    return trials
+      .toSorted((a, b) => Number(b.inScope) - Number(a.inScope) || isWorthTelling(b) - isWorthTelling(a))
+      .map(reasonFor);
+  }
+  const roles = [...new Set(grants.map(({ role }) => role.label))];
+  const others = roles.length > 0 ? ` (these can: ${roles.join(', ')})` : '';
+  return [{ kind: 'NO_ROLE', text: `none of their roles gives ${capability}${where}${others}` }];
+}
+
+export function whyNotApplicable(
+  capability: Capability,
+  resource: Resource,
+  types: Iterable<Resource>,
+  modules: ReadonlySet<Module>,
+): string | undefined {
+  if (resource.capabilities.includes(capability)) return undefined;
+  const fitting = [...types].filter(
+    (type) => modules.has(type.module) && type.capabilities.includes(capability),
+  );
+  const mend =
+    fitting.length > 0
+      ? `Ask about one of these: ${fitting
+          .map(({ name }) => name)
+          .sort()
+          .join(', ')}`
+      : 'It is about no object, so ask explainAccess without one';
+  return `${capability} does not apply to the type ${resource.name}. ${mend}`;
+}
