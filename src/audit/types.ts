@@ -5,6 +5,7 @@ import { builder } from '../graphql/builder.ts';
 import { Lists } from '../graphql/connection.ts';
 import { anyId, globalId, idOf } from '../graphql/ids.ts';
 import { searchTerm } from '../graphql/inputs.ts';
+import { onlyWith } from '../graphql/modules.ts';
 import { nodeType, relationField } from '../graphql/node.ts';
 import { auditEntryResource } from './policy.ts';
 import { auditEntries } from './tables.ts';
@@ -24,6 +25,7 @@ builder.objectFields(AuditEntry, (t) => ({
     description: 'The role acted in, such as `CENTER_LEADER`.',
   }),
   cohortId: t.id({
+    ...onlyWith('programs'),
     nullable: true,
     description: 'The cohort that it happened in, if any.',
     resolve: ({ cohortId }) => cohortId && globalId(COHORT, cohortId),

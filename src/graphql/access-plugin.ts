@@ -16,6 +16,7 @@ import type { RowInHand } from '../access/condition.ts';
 import { Context } from './context.ts';
 import { directiveFor } from './directives.ts';
 import { type ClientError, forbidden, unauthenticated } from './errors.ts';
+import { idTypesOf } from './ids.ts';
 import { assertStorable } from './inputs.ts';
 import { auditingRefusals } from './refusals.ts';
 import { type AccessRule, admits, describeRule } from './rule.ts';
@@ -51,7 +52,7 @@ type Resolver<Types extends SchemaTypes> = GraphQLFieldResolver<unknown, Types['
 export class AccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
   override onTypeConfig(type: PothosTypeConfig): PothosTypeConfig {
     const rule = type.pothosOptions.access;
-    return rule ? { ...type, extensions: { ...type.extensions, directives: directiveFor(rule) } } : type;
+    return rule ? { ...type, extensions: { ...type.extensions, ...extensionsFor(rule) } } : type;
   }
 
   override onOutputFieldConfig(field: PothosOutputFieldConfig<Types>): PothosOutputFieldConfig<Types> {
@@ -62,7 +63,7 @@ export class AccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     }
     const guarded = {
       ...field,
-      extensions: { ...field.extensions, ...(own && { directives: directiveFor(own) }) },
+      extensions: { ...field.extensions, ...(own && extensionsFor(own)) },
     };
     // The reader has already applied a type's filter to any row whose plain values are being read.
     const settled = rule.check === 'PUBLIC' || (!own && rule.check === 'FILTER' && this.#isLeaf(field));
@@ -82,7 +83,8 @@ export class AccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
         `The ID input ${input.name} of ${input.parentType} needs validate: idOf(...).`,
       );
     }
-    return input;
+    const idTypes = idTypesOf(input.pothosOptions.validate);
+    return idTypes ? { ...input, extensions: { ...input.extensions, idTypes } } : input;
   }
 
   /** Runs before validation, so that a caller who is refused learns nothing about their input. */
@@ -121,6 +123,8 @@ export class AccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
 }
 
 SchemaBuilder.registerPlugin('access', AccessPlugin);
+
+const extensionsFor = (access: AccessRule) => ({ access, directives: directiveFor(access) });
 
 type RowCheck = (row: RowInHand, args: unknown, context: Context) => boolean | Promise<boolean>;
 

@@ -17,23 +17,38 @@ export function parseGlobalId(text: string): { typeName: string; id: string } | 
   return typeName && id && globalId({ name: typeName }, id) === text ? { typeName, id } : undefined;
 }
 
+const typesByValidator = new Map<unknown, string[]>();
+
+/** The names of the types whose ids a validator from `idOf` or `idsOf` takes. */
+export const idTypesOf = (validator: unknown): string[] | undefined => typesByValidator.get(validator);
+
+function taking<Validator>(types: Named[], validator: Validator): Validator {
+  typesByValidator.set(
+    validator,
+    types.map(({ name }) => name),
+  );
+  return validator;
+}
+
 /** Validates an `ID` input of one of these types, and hands the resolver the row's own id. */
 export function idOf(...types: Named[]): z.ZodType<string, string> {
   const expected = types.map(({ name }) => name).join(' or ');
-  return z.string().transform((text, context) => {
+  const validator = z.string().transform((text, context) => {
     const parsed = parseGlobalId(text);
     if (parsed && types.some(({ name }) => name === parsed.typeName)) return parsed.id;
     context.addIssue(`This is not an id of type ${expected}. Use an id as the API gave it.`);
     return z.NEVER;
   });
+  return taking(types, validator);
 }
 
 /** The same for a list of ids. Repeats are dropped. */
 export function idsOf(type: Named, most = 1000): z.ZodType<string[], string[]> {
-  return z
+  const validator = z
     .array(idOf(type))
     .max(most, `Give at most ${most} ids.`)
     .transform((ids) => [...new Set(ids)]);
+  return taking([type], validator);
 }
 
 /** Validates an id of any type, and leaves it global. */

@@ -13,7 +13,7 @@ export function createApp(runtime: Runtime): RequestListener {
   const { log } = runtime.services;
   const origins = runtime.settings.AMBIT_CORS_ORIGINS;
   return createYoga<NodeContext>({
-    schema: buildSchema(),
+    schema: buildSchema(runtime.services.modules),
     ...graphiqlOptions,
     // Yoga's own logger would print raw errors, which can quote bound values.
     logging: false,

@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import { MODULES } from '../access/role.ts';
+import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import { Authenticator } from '../accounts/sign-in/authenticator.ts';
 import { Signer } from '../accounts/sign-in/signer.ts';
@@ -36,7 +36,7 @@ export interface Runtime {
 export async function openRuntime(settings: Settings, options: RuntimeOptions = {}): Promise<Runtime> {
   const storage = await openStorage(settings, options);
   const { pool } = storage;
-  const modules = new Set(MODULES);
+  const modules = new Set<Module>(['accounts', ...settings.AMBIT_MODULES]);
   const signer = await Signer.open(pool);
   const services: Services = {
     log: options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL }),

@@ -1,24 +1,34 @@
 import { assertEnumType, GraphQLSchema, specifiedDirectives } from 'graphql';
 import '../accounts/index.ts';
 import '../audit/index.ts';
+import '../explain/index.ts';
 import '../programs/index.ts';
+import { MODULES, type Module } from '../access/role.ts';
 import { builder } from '../graphql/builder.ts';
 import { implementCapabilityEnum } from '../graphql/capability-enum.ts';
 import { accessDirectives } from '../graphql/directives.ts';
+import { keepModules } from '../graphql/keep-modules.ts';
 
 implementCapabilityEnum();
 
-let built: GraphQLSchema | undefined;
+let whole: GraphQLSchema | undefined;
+const byModules = new Map<string, GraphQLSchema>();
 
-/** The schema of every feature. It throws if a field has no access rule. */
-export function buildSchema(): GraphQLSchema {
-  if (!built) {
-    const plain = builder.toSchema();
-    const directives = [
-      ...specifiedDirectives,
-      ...accessDirectives(assertEnumType(plain.getType('Capability'))),
-    ];
-    built = new GraphQLSchema({ ...plain.toConfig(), directives });
-  }
-  return built;
+/** The schema of these modules, or else of all. It throws if a field has no access rule. */
+export function buildSchema(modules: ReadonlySet<Module> = new Set(MODULES)): GraphQLSchema {
+  whole ??= wholeSchema();
+  const off = MODULES.filter((module) => !modules.has(module)).join();
+  if (!off) return whole;
+  const schema = byModules.get(off) ?? keepModules(whole, modules);
+  byModules.set(off, schema);
+  return schema;
+}
+
+function wholeSchema(): GraphQLSchema {
+  const plain = builder.toSchema();
+  const directives = [
+    ...specifiedDirectives,
+    ...accessDirectives(assertEnumType(plain.getType('Capability'))),
+  ];
+  return new GraphQLSchema({ ...plain.toConfig(), directives });
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { OPTIONAL_MODULES } from '../access/role.ts';
 import { StartupError } from '../db/startup-error.ts';
 
 function wholeNumber(least: number, most: number) {
@@ -45,6 +46,9 @@ const environment = z.object({
     .url({ protocol: /^https?$/, error: 'a URL such as https://api.example.org' })
     .transform((url) => url.replace(/\/+$/, ''))
     .optional(),
+  AMBIT_MODULES: listOf(
+    z.enum(OPTIONAL_MODULES, 'some of programs, contacts and studio, with commas between'),
+  ).default([...OPTIONAL_MODULES]),
   AMBIT_CORS_ORIGINS: listOf(origin).default([]),
   AMBIT_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'debug, info, warn, error or silent')

@@ -4,8 +4,10 @@ import { contains } from '../../db/columns.ts';
 import { builder } from '../../graphql/builder.ts';
 import { Lists } from '../../graphql/connection.ts';
 import { searchTerm } from '../../graphql/inputs.ts';
+import { onlyWith } from '../../graphql/modules.ts';
 import { lookupField, nodeType } from '../../graphql/node.ts';
 import { onRow } from '../../graphql/rule.ts';
+import { systemRoles } from '../roles/roles.ts';
 import { userRoles, users } from '../tables.ts';
 import { userResource, userRoleResource } from './policy.ts';
 
@@ -13,11 +15,14 @@ export const SystemRoleEnum = builder.enumType('SystemRole', {
   description: 'A role on the account itself. An account may hold several.',
   values: {
     ADMIN: { description: 'Runs the organisation, and assigns these roles.' },
-    COACH: { description: 'Staff of the programs, in every cohort.' },
-    STUDIO_ADMIN: { description: 'Runs the lesson studio.' },
-    INSTRUCTOR: { description: 'Teaches lessons in the studio.' },
-    STUDENT: { description: 'Books lessons in the studio.' },
-    CONTACTS_USER: { description: 'Keeps contact records and workspaces.' },
+    COACH: { description: 'Staff of the programs, in every cohort.', ...onlyWith(systemRoles.COACH.module) },
+    STUDIO_ADMIN: { description: 'Runs the lesson studio.', ...onlyWith(systemRoles.STUDIO_ADMIN.module) },
+    INSTRUCTOR: { description: 'Teaches lessons in the studio.', ...onlyWith(systemRoles.INSTRUCTOR.module) },
+    STUDENT: { description: 'Books lessons in the studio.', ...onlyWith(systemRoles.STUDENT.module) },
+    CONTACTS_USER: {
+      description: 'Keeps contact records and workspaces.',
+      ...onlyWith(systemRoles.CONTACTS_USER.module),
+    },
   },
 });
 

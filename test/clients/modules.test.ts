@@ -1,0 +1,126 @@
+import { pruneSchema } from '@graphql-tools/utils';
+import { findBreakingChanges, type GraphQLSchema, printSchema, validateSchema } from 'graphql';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import type { Module } from '../../src/access/role.ts';
+import { buildSchema } from '../../src/server/schema.ts';
+import { readSettings } from '../../src/server/settings.ts';
+import { addUser } from '../support/accounts.ts';
+import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
+import { graphql } from '../support/graphql.ts';
+import { programs } from '../support/programs.ts';
+
+/** Words that give away a name of each module. */
+const WORDS = {
+  programs:
+    /cohort|enrollment|district|center|classroom|child|assessment|instrument|teacher|mentor|coach|pathway|observation|orgunit|import/i,
+  contacts: /contact|person|people|workspace|record(?!ed)|share|trash|important_?date/i,
+  studio: /studio|instruct|lesson|offering|booking|payment|billing|stripe|availability/i,
+};
+const OPTIONAL = ['programs', 'contacts', 'studio'] as const;
+const COMBINATIONS = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => OPTIONAL.filter((_, bit) => bits & (1 << bit)));
+
+const schemaOf = (modules: readonly Module[]) => buildSchema(new Set(['accounts', ...modules]));
+
+/** Every type, and every field, argument and enum value as a dotted path. */
+function namesIn(schema: GraphQLSchema) {
+  return Object.values(schema.getTypeMap()).flatMap((type) => [
+    type.name,
+    ...('getValues' in type ? type.getValues().map(({ name }) => `${type.name}.${name}`) : []),
+    ...Object.values('getFields' in type ? type.getFields() : {}).flatMap(({ name, args = [] }) => [
+      `${type.name}.${name}`,
+      ...args.map((arg) => `${type.name}.${name}.${arg.name}`),
+    ]),
+  ]);
+}
+
+describe('the schema', () => {
+  test.each(COMBINATIONS.map((modules) => [modules]))(
+    'of %j is valid, and a part of the whole',
+    (modules) => {
+      const schema = schemaOf(modules);
+      expect(validateSchema(schema)).toEqual([]);
+      expect(printSchema(schema)).toContain('signIn(');
+      expect(findBreakingChanges(schema, buildSchema()).filter(({ type }) => !/REQUIRED/.test(type))).toEqual(
+        [],
+      );
+    },
+  );
+
+  test.each(OPTIONAL)('with no module has no name from %s', (module) => {
+    expect(namesIn(schemaOf([])).filter((name) => WORDS[module].test(name))).toEqual([]);
+  });
+
+  test.each(COMBINATIONS.map((modules) => [modules]))('of %j is the sum of its modules', (modules) => {
+    const parts = new Set(
+      [[], ...modules.map((module) => [module])].flatMap((one) => namesIn(schemaOf(one))),
+    );
+    expect(new Set(namesIn(pruneSchema(schemaOf(modules))))).toEqual(parts);
+  });
+
+  test.each([
+    [
+      'programs',
+      [
+        'Query.cohorts',
+        'User.enrollments',
+        'Viewer.capabilities.cohortId',
+        'SystemRole.COACH',
+        'Capability.REPORTS_VIEW',
+      ],
+    ],
+    ['contacts', ['SystemRole.CONTACTS_USER']],
+    ['studio', ['SystemRole.INSTRUCTOR']],
+  ] as const)('has the names of %s exactly when it is on', (module, names) => {
+    for (const modules of COMBINATIONS) {
+      const all = namesIn(schemaOf(modules));
+      expect(names.filter((name) => all.includes(name))).toEqual(modules.includes(module) ? names : []);
+    }
+  });
+});
+
+const OwnStanding = graphql(
+  `query OwnStanding { viewer { capabilities user { roles viewerCan } } users { totalCount } }`,
+);
+const AnyNode = graphql(`query NodeOfModule($id: ID!) { node(id: $id) { id } }`);
+
+describe('two instances on one database', () => {
+  let whole: Ambit;
+  let without: Awaited<ReturnType<typeof startInstance>>;
+  beforeAll(async () => {
+    whole = await startAmbit();
+    without = await startInstance({ DATABASE_URL: whole.databaseUrl, AMBIT_MODULES: 'contacts, studio' });
+  });
+  afterAll(() => Promise.all([whole.close(), without.close()]));
+
+  test('a role of a module that is off grants nothing, and is kept', async () => {
+    const coach = await addUser(whole, ['COACH', 'CONTACTS_USER']);
+    const there = await (await without.as(coach.email)).ok(OwnStanding);
+    expect(there.viewer!.user.roles).toEqual(['CONTACTS_USER']);
+    expect(there.viewer!.capabilities).not.toContain('USERS_CREATE');
+    expect(there.users!.totalCount).toBe(1);
+    const here = await coach.client.ok(OwnStanding);
+    expect(here.viewer!.user.roles).toEqual(['COACH', 'CONTACTS_USER']);
+    expect(here.users!.totalCount).toBeGreaterThan(1);
+  });
+
+  test('its objects and its people are out of reach, and still there', async () => {
+    const make = programs(whole);
+    const centerId = await make.center();
+    const id = await make.cohort([centerId]);
+    const leader = await make.participant(id, ['CENTER_LEADER'], { centerId });
+    await make.participant(id, ['TEACHER'], { centerId });
+    expect((await leader.client.ok(OwnStanding)).users!.totalCount).toBe(2);
+    expect((await (await without.as(leader.email)).ok(OwnStanding)).users!.totalCount).toBe(1);
+
+    const admin = await without.as(ADMIN.email);
+    expect(await admin.code(AnyNode, { id })).toBe('BAD_USER_INPUT');
+    expect(await admin.code('{ cohorts { totalCount } }')).toBe('GRAPHQL_VALIDATION_FAILED');
+    expect(await whole.admin.ok(AnyNode, { id })).toEqual({ node: { id } });
+  });
+});
+
+test('an unknown module stops the start', () => {
+  expect(() => readSettings({ AMBIT_MODULES: 'programs,lessons' })).toThrow(
+    /AMBIT_MODULES must be some of programs/,
+  );
+});
