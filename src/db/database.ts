@@ -2,11 +2,13 @@ import type { PgDatabase } from 'drizzle-orm/pg-core';
 import { drizzle, type PostgresJsQueryResultHKT, PostgresJsSession } from 'drizzle-orm/postgres-js';
 import postgres, { type Sql } from 'postgres';
 import { isDeadlock } from './failures.ts';
+import { cancelSlowStatements } from './pooler.ts';
 import { bind, CASING, type Statement, type Values } from './statement.ts';
 
 const TIMESTAMPTZ_OID = 1184;
 const BIGINT_OID = 20;
 const DEADLOCK_ATTEMPTS = 3;
+const QUEUE_SECONDS = 30;
 
 export type Orm = PgDatabase<PostgresJsQueryResultHKT>;
 
@@ -23,9 +25,23 @@ export class Database {
       simple: false,
     });
   }
+
+  /** Sets the time limit of each statement in the rest of this transaction. 0 is no limit. */
+  async limitStatements(seconds: number): Promise<void> {
+    await this.client.unsafe(`set local statement_timeout = ${Math.round(seconds * 1000)}`);
+  }
 }
 
 export class Pool extends Database {
+  constructor(
+    orm: Orm,
+    client: Sql,
+    /** Behind a pooler, where the connection cannot hold the limit and each transaction has to set it. */
+    private readonly statementSeconds?: number,
+  ) {
+    super(orm, client);
+  }
+
   /** Runs the work again if PostgreSQL ends it to break a deadlock, so it must do nothing outside the database. */
   async transaction<Result>(work: (transaction: Database) => Promise<Result>): Promise<Result> {
     for (let attempt = 1; ; attempt++) {
@@ -33,7 +49,9 @@ export class Pool extends Database {
         return await this.orm.transaction(async (orm) => {
           const { session } = orm._;
           if (!(session instanceof PostgresJsSession)) throw new Error('Drizzle is not using postgres.js.');
-          return work(new Database(orm, session.client));
+          const transaction = new Database(orm, session.client);
+          if (this.statementSeconds) await transaction.limitStatements(this.statementSeconds);
+          return work(transaction);
         });
       } catch (error) {
         if (attempt === DEADLOCK_ATTEMPTS || !isDeadlock(error)) throw error;
@@ -48,16 +66,28 @@ export class Pool extends Database {
 
 export interface PoolOptions {
   size?: number;
+  /** The time limit of each statement. There is none by default. */
+  statementSeconds?: number;
+  /** Whether the URL leads to a pooler, which may give each transaction another session. */
+  pooled?: boolean;
   /** Called with the text of each statement sent, never with its values. */
   onStatement?: (text: string) => void;
 }
 
-export function openPool(url: string, { size = 10, onStatement }: PoolOptions = {}): Pool {
+export function openPool(url: string, options: PoolOptions = {}): Pool {
+  const { size = 10, statementSeconds = 0, pooled = false, onStatement } = options;
+  // A pooler refuses settings at connection. Compiling a plan costs these statements more than it saves.
+  const session = pooled ? {} : { statement_timeout: statementSeconds * 1000, jit: 'off' };
   const client = postgres(url, {
     max: size,
     connect_timeout: 5,
+    queue_timeout: QUEUE_SECONDS,
+    // The driver's own wait grows to 20 seconds, for which an instance would stay down after the database is back.
+    backoff: (attempts) => Math.min(attempts / 10, 0.5),
     onnotice: () => {},
-    connection: { application_name: 'ambit' },
+    connection: { application_name: 'ambit', ...session },
+    // PgBouncer keeps named statements only from 1.21 on, and only if told to.
+    ...(pooled && { prepare: /[?&]prepare=true(&|$)/.test(url), max_pipeline: 1 }),
     debug: onStatement ? (_connection, text) => onStatement(text) : false,
   });
   // Drizzle sets the driver's type handling. Part of it is then replaced, so that
@@ -67,5 +97,7 @@ export function openPool(url: string, { size = 10, onStatement }: PoolOptions = 
   client.options.serializers[TIMESTAMPTZ_OID] = (value: unknown) =>
     value instanceof Date ? value.toISOString() : value;
   client.options.parsers[BIGINT_OID] = Number;
-  return new Pool(orm, client);
+  if (!pooled || !statementSeconds) return new Pool(orm, client);
+  cancelSlowStatements(client, statementSeconds);
+  return new Pool(orm, client, statementSeconds);
 }

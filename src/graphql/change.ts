@@ -11,6 +11,7 @@ import { type AuditEvent, writeAudit } from '../audit/log.ts';
 import type { Database, Orm } from '../db/database.ts';
 import type { Context } from './context.ts';
 import { forbidden, type InputPath, notFound } from './errors.ts';
+import { LONG_STATEMENT_SECONDS } from './limits.ts';
 
 /** One transaction of a mutation: find, authorise, write, audit. It commits whole or not at all. */
 export class Change {
@@ -33,6 +34,11 @@ export class Change {
 
   get viewer(): Viewer {
     return this.read.viewer;
+  }
+
+  /** For bulk work, such as an import: lets each later statement of this change run for minutes. */
+  allowLongStatements(): Promise<void> {
+    return this.#transaction.limitStatements(LONG_STATEMENT_SECONDS);
   }
 
   /** A visible row on which the viewer holds the capability. */

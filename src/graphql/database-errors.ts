@@ -28,7 +28,7 @@ export function explainDatabaseError(error: unknown): ClientError | undefined {
     case '57014':
       return limitExceeded(
         'statementTime',
-        'A database statement ran past its time limit. Ask for less at once.',
+        'A database statement ran past the statement time limit. Ask for less at once.',
       );
     case '22003':
     case '22008':

@@ -3,10 +3,11 @@ import type { List, Order, Placed, Position, Selection } from '../access/list.ts
 import type { Reader } from '../access/reader.ts';
 import type { Identified } from '../access/resource.ts';
 import { badInput, limitExceeded } from './errors.ts';
+import { LIMITS } from './limits.ts';
 import { calendarDay, isoInstant } from './scalars.ts';
 
 export const DEFAULT_PAGE_SIZE = 50;
-export const LARGEST_PAGE = 100;
+export const LARGEST_PAGE = LIMITS.pageSize;
 
 // Each limit is a prepared statement of its own, so there are only a few.
 const FETCH_SIZES = [1, 10, 25, DEFAULT_PAGE_SIZE, LARGEST_PAGE];

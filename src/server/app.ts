@@ -1,33 +1,60 @@
 import type { RequestListener } from 'node:http';
+import { getOperationAST } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
+import { LIMITS } from '../graphql/limits.ts';
 import { callOf, type NodeContext } from './call.ts';
 import { executeOperation } from './execute.ts';
 import { graphiqlOptions } from './graphiql.ts';
+import { documentCache, useDocumentLimits } from './limits/documents.ts';
+import { useGate } from './limits/gate.ts';
 import { maskError } from './mask-errors.ts';
+import { Metrics } from './metrics.ts';
+import { useProbes } from './probes.ts';
 import { useRoutes } from './routes.ts';
 import type { Runtime } from './runtime.ts';
 import { buildSchema } from './schema.ts';
+import { visitOpener } from './visit.ts';
 
 /** The HTTP handler of an instance. */
 export function createApp(runtime: Runtime): RequestListener {
   const { log } = runtime.services;
   const origins = runtime.settings.AMBIT_CORS_ORIGINS;
-  return createYoga<NodeContext>({
+  const metrics = runtime.settings.AMBIT_METRICS_TOKEN ? new Metrics(runtime.pool) : undefined;
+  const yoga = createYoga<NodeContext>({
     schema: buildSchema(runtime.services.modules),
     ...graphiqlOptions,
     // Yoga's own logger would print raw errors, which can quote bound values.
     logging: false,
     landingPage: false,
     healthCheckEndpoint: '/healthz',
-    batching: { limit: 10 },
+    batching: { limit: LIMITS.batchSize },
+    // The gate has a limit for each kind of body.
+    maxRequestBodySize: false,
+    parserAndValidationCache: { documentCache: documentCache(), errorCache: documentCache() },
     maskedErrors: { maskError: (error) => maskError(error, log) },
     // Given a list, Yoga would answer an unlisted origin with "null", which sandboxed pages match.
     cors: (request) => {
       const origin = request.headers.get('origin');
-      return origin !== null && origins.includes(origin) && { origin: [origin], credentials: false };
+      return (
+        origin !== null &&
+        origins.includes(origin) && {
+          origin: [origin],
+          credentials: false,
+          exposedHeaders: ['x-request-id', 'retry-after'],
+        }
+      );
     },
-    plugins: [useRoutes(runtime), useAmbitExecution(runtime), useResponseDefaults(runtime)],
+    plugins: [
+      useProbes(runtime, metrics),
+      useGate(runtime),
+      useRoutes(runtime),
+      useDocumentLimits(),
+      useAmbitExecution(runtime),
+      useResponseDefaults(),
+    ],
   });
+  const openVisit = visitOpener(runtime, metrics);
+  return (request, response) => yoga(request, response, { visit: openVisit(request, response) });
 }
 
 /** Each operation, also of a batch, gets its own viewer and caches. */
@@ -35,19 +62,37 @@ function useAmbitExecution(runtime: Runtime): Plugin<NodeContext, NodeContext> {
   return {
     onExecute({ args: { contextValue }, setExecuteFn }) {
       const call = callOf(contextValue.request, contextValue);
-      setExecuteFn(async (args) => executeOperation(args, await runtime.openContext(call)));
+      const { visit } = contextValue;
+      // Errors are masked here, where the log can be told which request they belong to.
+      setExecuteFn(async (args) => {
+        try {
+          visit.operation ??= getOperationAST(args.document, args.operationName)?.name?.value;
+          const context = await runtime.openContext(call);
+          visit.userId = context.viewer.identity?.userId;
+          const result = await executeOperation(args, context);
+          if (!result.errors) return result;
+          const { log } = visit;
+          return { ...result, errors: result.errors.map((error) => maskError(error, log)) };
+        } catch (error) {
+          return { errors: [maskError(error, visit.log)] };
+        }
+      });
+    },
+    onResultProcess({ result, serverContext: { visit } }) {
+      for (const reply of Array.isArray(result) ? result : [result]) {
+        if ('errors' in reply)
+          for (const error of reply.errors ?? []) visit.noteError(error.extensions?.code);
+      }
     },
   };
 }
 
-function useResponseDefaults({ services }: Runtime): Plugin {
+function useResponseDefaults(): Plugin {
   return {
-    onResponse({ request, response: { headers, status } }) {
+    onResponse({ response: { headers } }) {
       if (!headers.has('cache-control')) headers.set('cache-control', 'no-store');
       headers.set('x-content-type-options', 'nosniff');
       headers.set('referrer-policy', 'no-referrer');
-      // The query string is left out: it can hold a token or an operation's variables.
-      services.log.debug({ method: request.method, url: request.url.split('?', 1)[0], status }, 'request');
     },
   };
 }

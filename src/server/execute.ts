@@ -9,16 +9,21 @@ import {
 } from 'graphql';
 import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
 import type { Context } from '../graphql/context.ts';
+import { checkCost } from './limits/cost.ts';
+import { checkVariableNesting } from './limits/parse.ts';
 import { variableError } from './variable-errors.ts';
 
 /** Keyed by the documents in Yoga's parser cache, so an entry goes when that cache drops its document. */
 const compiled = new WeakMap<DocumentNode, CompiledQuery | 'seen' | 'interpreted'>();
 
+/** It throws if the variables take the operation past a limit. */
 export async function executeOperation(args: ExecutionArgs, context: Context): Promise<ExecutionResult> {
   const operation = getOperationAST(args.document, args.operationName);
   const variables = args.variableValues ?? {};
+  checkVariableNesting(variables);
   const badVariable = operation && variableError(args.schema, operation, variables);
   if (badVariable) return { errors: [badVariable] };
+  if (operation) checkCost(operation, variables);
 
   const query = operation && compiledQuery(args);
   const result = await (query

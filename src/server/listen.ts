@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, type RequestListener, type ServerResponse } from 'node:http';
 import { errorCode } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { createApp } from './app.ts';
@@ -7,6 +7,8 @@ import { httpUrl, openRuntime, type Runtime, type RuntimeOptions } from './runti
 import type { Settings } from './settings.ts';
 
 const DRAIN_MILLISECONDS = 10_000;
+/** Longer than most proxies keep an idle connection, so that none sends a request as this end closes it. */
+const KEEP_ALIVE_MILLISECONDS = 75_000;
 
 export interface RunningServer {
   readonly url: string;
@@ -22,7 +24,7 @@ export interface ServerOptions extends RuntimeOptions {
 
 export async function startServer(settings: Settings, options?: ServerOptions): Promise<RunningServer> {
   const runtime = await openRuntime(settings, options);
-  const server = createServer();
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS });
   try {
     const app = createApp(runtime);
     server.on('request', options?.wrap?.(app, runtime) ?? app);
@@ -41,6 +43,10 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
     url: runtime.localUrl,
     runtime,
     async close() {
+      // A connection that is never idle is told to close after its next reply.
+      server.prependListener('request', (_request, response: ServerResponse) =>
+        response.setHeader('connection', 'close'),
+      );
       const sweep = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MILLISECONDS);
       await new Promise((resolve) => server.close(resolve));

@@ -4,9 +4,12 @@ import { loggable } from '../db/failures.ts';
 import { explainDatabaseError } from '../graphql/database-errors.ts';
 import { badInput, ClientError } from '../graphql/errors.ts';
 
+const replacements = new WeakSet<GraphQLError>();
+
 /** Lets through what was written for the client. Anything else is logged without its values, and replaced. */
 export function maskError(error: unknown, log: Logger): GraphQLError {
   const located = error instanceof GraphQLError ? error : undefined;
+  if (located && replacements.has(located)) return located;
   let cause = error;
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
   // An error of graphql-js with a path is a fault of the server, and can quote the value that it met.
@@ -17,7 +20,7 @@ export function maskError(error: unknown, log: Logger): GraphQLError {
   if (!explained) log.error({ error: loggable(cause), path: located?.path }, 'unexpected error');
   else if (explained.code === 'UNAVAILABLE') log.warn({ error: loggable(cause) }, 'database unreachable');
   const status = explained?.code === 'UNAVAILABLE' ? 503 : 500;
-  return new GraphQLError(explained?.message ?? 'The server failed. The cause is in its log.', {
+  const replacement = new GraphQLError(explained?.message ?? 'The server failed. The cause is in its log.', {
     nodes: located?.nodes,
     path: located?.path,
     extensions: {
@@ -25,6 +28,8 @@ export function maskError(error: unknown, log: Logger): GraphQLError {
       ...(!located?.path && { http: { status } }),
     },
   });
+  replacements.add(replacement);
+  return replacement;
 }
 
 /** A null variable for a required argument passes validation if it has a default, and only fails here. */

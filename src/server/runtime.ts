@@ -1,45 +1,50 @@
-import { type Logger, pino } from 'pino';
+import { pino } from 'pino';
 import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import { Authenticator } from '../accounts/sign-in/authenticator.ts';
 import { Signer } from '../accounts/sign-in/signer.ts';
 import { Counters } from '../db/counters.ts';
-import type { Pool, PoolOptions } from '../db/database.ts';
+import type { Pool } from '../db/database.ts';
 import { Context, type Services } from '../graphql/context.ts';
-import { RequestRate } from './request-rate.ts';
+import { RequestRate } from './limits/request-rate.ts';
 import './schema.ts';
 import type { Settings } from './settings.ts';
-import { openStorage } from './storage.ts';
+import { openStorage, type StorageOptions } from './storage.ts';
 
-export interface RuntimeOptions extends PoolOptions {
-  readonly log?: Logger;
-}
+export type RuntimeOptions = StorageOptions;
 
 /** Who is calling: an Authorization header, or an identity that was proved in some other way. */
 export interface Call {
   readonly address: string;
   readonly authorization?: string | null;
   readonly identity?: Identity;
+  /** Whether `admit` has counted it already. */
+  readonly admitted?: boolean;
 }
 
 /** One instance of Ambit, short of HTTP: its storage, its services, and contexts for callers. */
 export interface Runtime {
   readonly settings: Settings;
   readonly pool: Pool;
+  /** For LISTEN. Undefined behind a pooler, unless AMBIT_DIRECT_DATABASE_URL is set. */
+  readonly directDatabaseUrl: string | undefined;
   readonly services: Services;
   /** Where the server listens. Links use it when no public URL is set. */
   localUrl: string;
+  /** Counts requests against the caller's rate, and refuses them past it. */
+  admit(call: Call, requests?: number): Promise<void>;
   openContext(call: Call): Promise<Context>;
   close(): Promise<void>;
 }
 
 export async function openRuntime(settings: Settings, options: RuntimeOptions = {}): Promise<Runtime> {
-  const storage = await openStorage(settings, options);
+  const log = options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL });
+  const storage = await openStorage(settings, { ...options, log });
   const { pool } = storage;
   const modules = new Set<Module>(['accounts', ...settings.AMBIT_MODULES]);
   const signer = await Signer.open(pool);
   const services: Services = {
-    log: options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL }),
+    log,
     counters: new Counters(pool),
     modules,
     signer,
@@ -52,10 +57,16 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     settings,
     pool,
     services,
+    directDatabaseUrl: storage.directUrl,
     localUrl: httpUrl(settings.HOST, settings.PORT),
-    async openContext({ address, authorization = null, identity }) {
+    async admit({ address, authorization = null, identity }, requests = 1) {
+      const caller = identity ?? (await authenticator.credentialOf(authorization)).identity;
+      await requestRate.admit(caller?.userId ?? address, requests);
+    },
+    async openContext(call) {
+      const { address, authorization = null, identity } = call;
+      if (!call.admitted) await runtime.admit(call);
       const credential = identity ? { identity } : await authenticator.credentialOf(authorization);
-      await requestRate.admit(credential.identity?.userId ?? address);
       return Context.open(pool, services, {
         address,
         loadViewer: () => authenticator.loadViewer(credential),

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
+import proxyAddress from 'proxy-addr';
 import { z } from 'zod';
 import { OPTIONAL_MODULES } from '../access/role.ts';
 import { StartupError } from '../db/startup-error.ts';
+import { LIMITS, LONG_STATEMENT_SECONDS } from '../graphql/limits.ts';
 
 function wholeNumber(least: number, most: number) {
   const expected = `a whole number from ${least} to ${most}`;
@@ -27,21 +29,36 @@ const origin = z
     'origins such as https://app.example.org, with commas between',
   );
 
+const databaseUrl = z.string().regex(/^postgres(ql)?:\/\//, 'a URL that starts with postgres://');
+
+const proxy = z.string().refine((text) => {
+  try {
+    return Boolean(proxyAddress.compile(text));
+  } catch {
+    return false;
+  }
+}, 'addresses or ranges such as 10.0.0.0/8, or loopback, with commas between');
+
 const environment = z.object({
   HOST: z
     .string()
     .regex(/^[\w.:%-]+$/, 'a host name or an IP address')
     .default('127.0.0.1'),
   PORT: wholeNumber(0, 65_535).default(4000),
-  DATABASE_URL: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//, 'a URL that starts with postgres://')
-    .optional(),
+  DATABASE_URL: databaseUrl.optional(),
+  AMBIT_DIRECT_DATABASE_URL: databaseUrl.optional(),
+  AMBIT_DATABASE_CONNECTIONS: wholeNumber(2, 500).default(10),
+  AMBIT_STATEMENT_SECONDS: wholeNumber(1, LONG_STATEMENT_SECONDS).default(LIMITS.statementTime),
   AMBIT_DATA_DIR: z
     .string()
     .default('.ambit')
     .transform((path) => resolve(path)),
-  AMBIT_REQUESTS_PER_MINUTE: wholeNumber(0, 1_000_000_000).default(1200),
+  AMBIT_REQUESTS_PER_MINUTE: wholeNumber(0, 1_000_000_000).default(LIMITS.requestRate),
+  AMBIT_TRUSTED_PROXIES: listOf(proxy).default([]),
+  AMBIT_METRICS_TOKEN: z
+    .string()
+    .regex(/^[!-~]{16,}$/, 'at least 16 ASCII characters, with no spaces')
+    .optional(),
   AMBIT_PUBLIC_URL: z
     .url({ protocol: /^https?$/, error: 'a URL such as https://api.example.org' })
     .transform((url) => url.replace(/\/+$/, ''))

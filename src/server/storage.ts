@@ -1,36 +1,81 @@
+import type { Logger } from 'pino';
 import { openPool, type Pool, type PoolOptions } from '../db/database.ts';
-import { type EmbeddedPostgres, openEmbeddedPostgres } from '../db/embedded/index.ts';
-import { errorCode, postgresError } from '../db/failures.ts';
+import { openEmbeddedPostgres } from '../db/embedded/index.ts';
+import { errorCode, loggable, postgresError } from '../db/failures.ts';
 import { migrate } from '../db/migrate.ts';
+import { isPooler } from '../db/pooler.ts';
 import { StartupError } from '../db/startup-error.ts';
 import type { Settings } from './settings.ts';
 
 export interface Storage {
   readonly pool: Pool;
-  readonly url: string;
+  /** For what needs a session of its own, such as LISTEN. Undefined if only a pooler is known. */
+  readonly directUrl: string | undefined;
   close(): Promise<void>;
 }
 
-/** Connects to `DATABASE_URL`, or else to the embedded server, and brings the database up to date. */
-export async function openStorage(settings: Settings, options?: PoolOptions): Promise<Storage> {
-  const server: EmbeddedPostgres = settings.DATABASE_URL
-    ? { url: settings.DATABASE_URL, close: async () => {} }
-    : await openEmbeddedPostgres(settings.AMBIT_DATA_DIR);
-  let pool: Pool | undefined;
-  const close = async (): Promise<void> => {
-    await pool?.close();
-    await server.close();
-  };
+export interface StorageOptions extends Pick<PoolOptions, 'size' | 'onStatement'> {
+  readonly log?: Logger;
+}
+
+/** Connects, and brings the database up to date. */
+export async function openStorage(settings: Settings, options?: StorageOptions): Promise<Storage> {
+  const storage = await connectStorage(settings, options);
   try {
-    pool = openPool(server.url, options);
-    await migrate(pool);
-    return { pool, url: server.url, close };
+    await migrate(storage.pool);
+    return storage;
   } catch (error) {
-    await close();
-    if (error instanceof StartupError) throw error;
-    const cause = postgresError(error)?.message ?? errorCode(error) ?? 'the URL is not valid';
-    throw new StartupError(
-      `Cannot use the database (${cause}). Check DATABASE_URL, and that PostgreSQL is running.`,
-    );
+    await storage.close();
+    throw storageError(error);
   }
+}
+
+/** Connects to `DATABASE_URL`, or else to the embedded server, and changes nothing. */
+export async function connectStorage(
+  settings: Settings,
+  { log, ...options }: StorageOptions = {},
+): Promise<Storage> {
+  const poolOptions = {
+    size: settings.AMBIT_DATABASE_CONNECTIONS,
+    statementSeconds: settings.AMBIT_STATEMENT_SECONDS,
+    ...options,
+  };
+  const url = settings.DATABASE_URL;
+  if (!url) return connectEmbedded(settings.AMBIT_DATA_DIR, poolOptions, log);
+  try {
+    const pooled = await isPooler(url);
+    const pool = openPool(url, { ...poolOptions, pooled });
+    const directUrl = settings.AMBIT_DIRECT_DATABASE_URL ?? (pooled ? undefined : url);
+    return { pool, directUrl, close: () => pool.close() };
+  } catch (error) {
+    throw storageError(error);
+  }
+}
+
+async function connectEmbedded(dataDir: string, options: PoolOptions, log?: Logger): Promise<Storage> {
+  const server = await openEmbeddedPostgres(dataDir);
+  const pool = openPool(server.url, options);
+  server.keepRunning({
+    onRestart(port) {
+      pool.client.options.port[0] = port;
+      log?.warn('the embedded database had stopped, and is running again');
+    },
+    onFailure: (error) => log?.error({ error: loggable(error) }, 'cannot restart the embedded database'),
+  });
+  return {
+    pool,
+    directUrl: server.url,
+    async close() {
+      await pool.close();
+      await server.close();
+    },
+  };
+}
+
+function storageError(error: unknown): StartupError {
+  if (error instanceof StartupError) return error;
+  const cause = postgresError(error)?.message ?? errorCode(error) ?? 'the URL is not valid';
+  return new StartupError(
+    `Cannot use the database (${cause}). Check DATABASE_URL, and that PostgreSQL is running.`,
+  );
 }

@@ -18,9 +18,12 @@ import { readPassword, resetPassword } from './password.ts';
 import { HOST } from './port.ts';
 import { findPostmaster, type Postmaster, settledPostmaster, stopPostmaster } from './postmaster.ts';
 import { startPostmaster } from './start.ts';
+import { type Watcher, watchPostmaster } from './watch.ts';
 
 export interface EmbeddedPostgres {
   url: string;
+  /** From now until `close`, starts the server again if it dies. */
+  keepRunning(watcher: Watcher): void;
   /** Lets go of the database. The last holder to do so, in any process, stops it. */
   close(): Promise<void>;
 }
@@ -56,11 +59,19 @@ async function hold(cluster: Cluster): Promise<EmbeddedPostgres> {
   const postmaster = running ?? (await startPostmaster(cluster));
   const claim = await addClaim(cluster.dataDir, 'holder');
 
+  const closed = new AbortController();
+  let watching = Promise.resolve();
   let closing: Promise<void> | undefined;
   return {
     url: `postgres://${SUPERUSER}:${encodeURIComponent(password)}@${HOST}:${postmaster.port}/${DATABASE}`,
+    keepRunning: (watcher) => {
+      watching = watchPostmaster(cluster, postmaster, watcher, closed.signal);
+    },
     close: () => {
-      closing ??= explainingFailure(cluster.dataDir, () => release(cluster, claim, postmaster));
+      closed.abort();
+      closing ??= watching.then(() =>
+        explainingFailure(cluster.dataDir, () => release(cluster, claim, postmaster)),
+      );
       return closing;
     },
   };

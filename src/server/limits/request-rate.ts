@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import type { Allowance, Counters } from '../db/counters.ts';
-import { rateLimited } from '../graphql/errors.ts';
+import type { Allowance, Counters } from '../../db/counters.ts';
+import { rateLimited } from '../../graphql/errors.ts';
 
 /** An instance reports its count this many times in reaching the limit, not once for each request. */
 const REPORTS_PER_LIMIT = 20;
@@ -25,7 +25,7 @@ export class RequestRate {
     this.#allowance = { name: 'requests', attempts: perMinute, seconds: 60 };
   }
 
-  async admit(subject: string): Promise<void> {
+  async admit(subject: string, requests: number): Promise<void> {
     const limit = this.#allowance.attempts;
     if (limit === 0) return;
     const now = Date.now();
@@ -34,8 +34,9 @@ export class RequestRate {
       tally = { reported: 0, unreported: 0, endsAt: now + 60_000 };
       this.#tallies.set(subject, tally);
     }
-    if (tally.reported + tally.unreported >= limit) this.#refuse(tally);
-    if (++tally.unreported < limit / REPORTS_PER_LIMIT) return;
+    if (tally.reported + tally.unreported + requests > limit) this.#refuse(tally);
+    tally.unreported += requests;
+    if (tally.unreported < limit / REPORTS_PER_LIMIT) return;
 
     const batch = tally.unreported;
     tally.reported += batch;
@@ -49,6 +50,7 @@ export class RequestRate {
   #refuse({ endsAt }: Tally): never {
     const seconds = Math.max(1, Math.ceil((endsAt - Date.now()) / 1000));
     const error = rateLimited(`requests: the limit is ${this.#allowance.attempts} a minute`, seconds);
+    error.extensions.limit = 'requestRate';
     error.extensions.http = { status: 429, headers: { 'retry-after': String(seconds) } };
     throw error;
   }

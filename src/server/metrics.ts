@@ -1,0 +1,64 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Pool } from '../db/database.ts';
+import { ERROR_CODES } from '../graphql/errors.ts';
+import { findRoute } from '../http/route.ts';
+import { isProbePath } from './probes.ts';
+import { isGraphQLPath } from './replies.ts';
+
+const CODES = new Set<unknown>([
+  ...ERROR_CODES,
+  'BAD_REQUEST',
+  'GRAPHQL_PARSE_FAILED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'INTERNAL_SERVER_ERROR',
+]);
+
+/** One instance's figures for Prometheus. No label takes its value from a client, so the series stay few. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #requests = new Histogram({
+    name: 'ambit_http_request_duration_seconds',
+    help: 'HTTP requests, and how long they took.',
+    labelNames: ['route', 'status'],
+    buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60],
+    registers: [this.registry],
+  });
+  readonly #errors = new Counter({
+    name: 'ambit_errors_total',
+    help: 'Errors sent to clients.',
+    labelNames: ['code'],
+    registers: [this.registry],
+  });
+
+  constructor({ client }: Pool) {
+    collectDefaultMetrics({ register: this.registry });
+    new Gauge({
+      name: 'ambit_database_connections',
+      help: 'Open connections to the database.',
+      labelNames: ['state'],
+      registers: [this.registry],
+      collect() {
+        const { connections, idle } = client.stats;
+        this.set({ state: 'idle' }, idle);
+        this.set({ state: 'busy' }, connections - idle);
+      },
+    });
+    new Gauge({
+      name: 'ambit_database_waiting',
+      help: 'Statements and transactions that wait for a connection.',
+      registers: [this.registry],
+      collect() {
+        this.set(client.stats.waiting);
+      },
+    });
+  }
+
+  countRequest(method: string, path: string, status: number, seconds: number): void {
+    const known = isGraphQLPath(path) || isProbePath(path) ? path : findRoute(method, path)?.path;
+    this.#requests.observe({ route: known ?? 'other', status }, seconds);
+  }
+
+  countError(code: unknown): void {
+    this.#errors.inc({ code: CODES.has(code) ? String(code) : 'OTHER' });
+  }
+}
