@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { loggable } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { adminCommand } from './admin.ts';
+import { backupCommand, restoreCommand } from './backup.ts';
 import { demoCommand } from './demo.ts';
 import { explainCommand } from './explain.ts';
 import { serveCommand } from './serve.ts';
@@ -13,7 +14,9 @@ const program = new Command('ambit')
   .addCommand(demoCommand)
   .addCommand(adminCommand)
   .addCommand(explainCommand)
-  .addCommand(tokenCommand);
+  .addCommand(tokenCommand)
+  .addCommand(backupCommand)
+  .addCommand(restoreCommand);
 
 try {
   await program.parseAsync();

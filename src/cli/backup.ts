@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs';
+import { Command } from 'commander';
+import { checkBackup, restoreBackup } from '../db/backup/restore.ts';
+import { writeBackup } from '../db/backup/write.ts';
+import type { Pool } from '../db/database.ts';
+import { clusterFolder } from '../db/embedded/cluster.ts';
+import { errorCode, isUnreachable, postgresError } from '../db/failures.ts';
+import { StartupError } from '../db/startup-error.ts';
+import { readSettings, type Settings } from '../server/settings.ts';
+import { connectStorage } from '../server/storage.ts';
+
+export const backupCommand = new Command('backup')
+  .description('Write a snapshot of the database to a file. Servers may keep running.')
+  .argument('<file>', 'where to write it')
+  .option('--force', 'replace the file if it exists')
+  .action(async (file: string, { force }: { force?: boolean }) => {
+    const settings = readSettings(process.env);
+    if (!force && existsSync(file))
+      throw new StartupError(`${file} exists. Choose another name, or add --force.`);
+    if (!settings.DATABASE_URL && !existsSync(clusterFolder(settings.AMBIT_DATA_DIR))) {
+      throw new StartupError(
+        `${settings.AMBIT_DATA_DIR} holds no database. Set AMBIT_DATA_DIR or DATABASE_URL.`,
+      );
+    }
+    await withDatabase(settings, 'No backup was written', (pool) => writeBackup(pool, file));
+    console.log(`Wrote ${file}. It holds all data and the signing keys, so keep it as safe as the database.`);
+  });
+
+export const restoreCommand = new Command('restore')
+  .description('Fill an empty database from a backup, made by this release or an earlier one.')
+  .argument('<file>', 'the backup')
+  .action(async (file: string) => {
+    const settings = readSettings(process.env);
+    // First, so that a bad file does not even leave a new data folder.
+    await checkBackup(file);
+    const createdAt = await withDatabase(settings, 'Nothing was restored', (pool) =>
+      restoreBackup(pool, file),
+    );
+    console.log(`Restored the backup of ${createdAt}.`);
+  });
+
+/** Unlike the other commands, these must not bring the database up to date first. */
+async function withDatabase<Result>(
+  settings: Settings,
+  outcome: string,
+  work: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  const storage = await connectStorage(settings);
+  try {
+    return await work(storage.pool);
+  } catch (error) {
+    const code = errorCode(error);
+    if (code === undefined) throw error;
+    const refusal = postgresError(error);
+    const mend =
+      refusal || isUnreachable(error)
+        ? 'Check that PostgreSQL is running, and that this user owns the database.'
+        : "Check that the file's folder exists, can be written to, and has free space.";
+    throw new StartupError(`${outcome} (${refusal?.message ?? code}). ${mend}`);
+  } finally {
+    await storage.close();
+  }
+}
