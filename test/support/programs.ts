@@ -26,7 +26,7 @@ export const CreateTeam = graphql(
   `mutation CreateTeam($input: CreateTeamInput!) { createTeam(input: $input) { id } }`,
 );
 export const CreateParticipant = graphql(
-  `mutation CreateParticipant($input: CreateParticipantInput!) { createParticipant(input: $input) { id } }`,
+  `mutation CreateParticipant($input: CreateParticipantInput!) { createParticipant(input: $input) { id user { id } } }`,
 );
 export const EnrollUser = graphql(
   `mutation EnrollUser($input: EnrollUserInput!) { enrollUser(input: $input) { id } }`,
@@ -91,9 +91,9 @@ export function programs(ambit: Ambit) {
         name: `Sample ${roles.join(' ')}`,
         ...rest,
       };
-      const { id } = (await admin.ok(CreateParticipant, { input })).createParticipant!;
+      const { id, user } = (await admin.ok(CreateParticipant, { input })).createParticipant!;
       if (teamId) await admin.ok(SetEnrollmentTeam, { input: { enrollmentId: id, teamId } });
-      return { id, email: input.email, client: await ambit.as(input.email) };
+      return { id, userId: user.id, email: input.email, client: await ambit.as(input.email) };
     },
 
     async round(

@@ -43,8 +43,12 @@ export async function buildWorld(ambit: Ambit) {
     ollie: await make.child(classrooms.owls, 'ollie'),
   };
 
-  const person = (name: string, roles: CohortRole[], place: Parameters<typeof make.participant>[2], cohortId = spring) =>
-    make.participant(cohortId, roles, { name, ...place });
+  const person = (
+    name: string,
+    roles: CohortRole[],
+    place: Parameters<typeof make.participant>[2],
+    cohortId = spring,
+  ) => make.participant(cohortId, roles, { name, ...place });
   // biome-ignore format: a table
   const people = {
     districtLeader: await person('districtLeader', ['DISTRICT_LEADER'],          { districtId: districts.north }),
