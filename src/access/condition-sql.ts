@@ -37,6 +37,8 @@ export function conditionSql(condition: Condition, target: SqlTarget): SQL {
       );
     case 'isSet':
       return sql`${column} is not null`;
+    case 'lacks':
+      return sql`not ${conditionSql({ ...condition, kind: 'exists' }, { ...target, strategy: 'probe' })}`;
     case 'exists': {
       const row = `${target.row}_`;
       const other = columnOf(row, condition.other);

@@ -1,16 +1,16 @@
 import type { PgColumn } from 'drizzle-orm/pg-core';
-import type { Fact, MembershipRow } from './role.ts';
+import { type Fact, type MembershipRow, viewerId } from './role.ts';
 
 type Constant = string | boolean | null;
 
-/** A test of one row against one membership. There is no "not", so a missing fact can only refuse. */
+/** A test of one row against one membership. A missing fact can only refuse. */
 export type Condition =
   | { readonly kind: 'equals'; readonly column: PgColumn; readonly fact: Fact<'uuid'> }
   | { readonly kind: 'inSet'; readonly column: PgColumn; readonly fact: Fact<'uuid[]'> }
   | { readonly kind: 'is'; readonly column: PgColumn; readonly values: readonly Constant[] }
   | { readonly kind: 'isSet'; readonly column: PgColumn }
   | {
-      readonly kind: 'exists';
+      readonly kind: 'exists' | 'lacks';
       readonly column: PgColumn;
       readonly other: PgColumn;
       readonly where: Condition;
@@ -32,6 +32,23 @@ export const isSet = (column: PgColumn): Condition => ({ kind: 'isSet', column }
 export function exists(column: PgColumn, other: PgColumn, where: Condition): Condition {
   assertAbout(where, other.table);
   return { kind: 'exists', column, other, where };
+}
+
+/**
+ * No such row exists. This is the only negation, for a rule that an earlier one overrides. It may name no
+ * fact but `viewerId`, which is never missing: a missing one would match no row, and so let the viewer in.
+ */
+export function lacks(column: PgColumn, other: PgColumn, where: Condition): Condition {
+  assertAbout(where, other.table);
+  const unsafe = factsOf(where).find((fact) => fact !== viewerId);
+  if (unsafe) throw new Error(`lacks() cannot depend on the fact ${unsafe.name}, which may be missing.`);
+  return { kind: 'lacks', column, other, where };
+}
+
+function factsOf(condition: Condition): Fact[] {
+  if ('conditions' in condition) return condition.conditions.flatMap(factsOf);
+  if ('where' in condition) return factsOf(condition.where);
+  return 'fact' in condition ? [condition.fact] : [];
 }
 
 export const and = (...conditions: Condition[]): Condition => ({ kind: 'and', conditions });
@@ -72,5 +89,7 @@ export function passes(condition: Condition, row: RowInHand, facts: MembershipRo
       return value !== null;
     case 'exists':
       return value === null ? false : undefined;
+    case 'lacks':
+      return value === null ? true : undefined;
   }
 }

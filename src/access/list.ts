@@ -18,6 +18,9 @@ export interface Order {
   readonly descending?: boolean;
 }
 
+/** The value given to a filter, for an order or another filter that is only ever used together with it. */
+export const filterValue = (name: string): SQL => sql`${sql.placeholder(`filter.${name}`)}`;
+
 export const matching =
   (column: SQLWrapper): Filter =>
   (value) =>
@@ -124,9 +127,7 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
     const key = `${this.#key} ${shape} ${active} ${within?.[0]}`;
 
     const build = (visible: Visible, parent: SQL): SQL => {
-      const filters = active.map((name) =>
-        this.filters[name](sql`${sql.placeholder(`filter.${name}`)}`, visible),
-      );
+      const filters = active.map((name) => this.filters[name](filterValue(name), visible));
       if (within) filters.push(this.filters[within[0]](parent, visible));
       const from = visible(this.resource, { strategy: within ? 'probe' : 'seek' });
       return select(from, filters.map(parenthesised), visible);
@@ -136,6 +137,7 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
       if (!within || parents.length === 1) {
         const one = {
           key,
+          about: this.resource,
           build: (visible: Visible) => build(visible, sql`${sql.placeholder('parent')}::uuid`),
         };
         const rows = await reader.query<Result>(one, { ...values, parent: parents[0] });
@@ -144,6 +146,7 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
       const rows = await reader.query<Result & { $parent: number }>(
         {
           key: `${key} each`,
+          about: this.resource,
           build: (visible) => sql`select parent.number as "$parent", page.*
             from unnest(${sql.placeholder('parents')}::uuid[]) with ordinality parent (id, number)
             cross join lateral (${build(visible, sql`parent.id`)}) page`,

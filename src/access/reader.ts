@@ -10,12 +10,19 @@ import type { Capability } from './matrix.ts';
 import type { Identified, Resource } from './resource.ts';
 import type { Permit, Viewer } from './viewer.ts';
 
-const statements = new LRUCache<string, Statement>({ max: 5000 });
+interface Built extends Statement {
+  /** The resources whose `afterRead` must see each run. */
+  readonly watched: readonly Resource[];
+}
+
+const statements = new LRUCache<string, Built>({ max: 5000 });
 
 /** SQL over visible rows. The key names its text: the same key must always build the same SQL. */
 export interface Query<Row extends object> {
   readonly key: string;
   readonly build: (visible: Visible) => SQL;
+  /** The resource that it fetches or counts, if there is one. Others that it reads only narrow that. */
+  readonly about?: Resource;
   /** Carries the row's type. It has no value. */
   readonly row?: Row;
 }
@@ -40,16 +47,18 @@ export class Reader {
     this.#database = database;
   }
 
-  query<Row extends object>({ key, build }: Query<Row>, values: Values = {}): Promise<Row[]> {
-    const cacheKey = `${this.viewer.standingId} ${key}`;
-    let statement = statements.get(cacheKey);
-    if (!statement) {
-      const query = build(visibleTo(this.viewer));
-      assertFiltered(query);
-      statement = prepare(query);
-      statements.set(cacheKey, statement);
-    }
-    return this.#database.run<Row>(statement, { ...values, ...this.viewer.values });
+  query<Row extends object>(query: Query<Row>, values: Values = {}): Promise<Row[]> {
+    const { viewer } = this;
+    const statement = statementFor(viewer, query);
+    const result = this.#database.run<Row>(statement, { ...values, ...viewer.values });
+    if (statement.watched.length === 0) return result;
+    return result.then(async (rows) => {
+      for (const resource of statement.watched) {
+        const read = { database: this.#database, viewer, resource };
+        await resource.afterRead?.({ ...read, rows: resource === query.about ? rows : [] });
+      }
+      return rows;
+    });
   }
 
   /** The row, or null if it is hidden or missing. Calls made together share one statement. */
@@ -58,6 +67,7 @@ export class Reader {
       const rows = await this.query<Row>(
         {
           key: `${resource.key} by id`,
+          about: resource,
           build: (visible) => sql`select ${columnsOf(resource)} from ${visible(resource)} where ${withIds}`,
         },
         { ids },
@@ -112,6 +122,22 @@ export class Reader {
     );
     return capabilities.filter((_, index) => held[index]);
   }
+}
+
+function statementFor(viewer: Viewer, { key, build, about }: Query<object>): Built {
+  const cacheKey = `${viewer.standingId} ${key}`;
+  const known = statements.get(cacheKey);
+  if (known) return known;
+  const visible = visibleTo(viewer);
+  const watched = new Set<Resource>();
+  const query = build((resource, options) => {
+    if (resource.afterRead) watched.add(resource);
+    return visible(resource, options);
+  });
+  assertFiltered(query);
+  const statement = { ...prepare(query), watched: about?.afterRead ? [about] : [...watched] };
+  statements.set(cacheKey, statement);
+  return statement;
 }
 
 const withIds = sql`id = any(${sql.placeholder('ids')}::uuid[])`;

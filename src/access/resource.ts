@@ -1,8 +1,10 @@
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
+import type { Database } from '../db/database.ts';
 import { Batches } from './batches.ts';
 import { always, assertAbout, type Condition, exists } from './condition.ts';
 import { allGrants, type Capability, capabilityInfo, type Grant } from './matrix.ts';
 import type { Module } from './role.ts';
+import type { Viewer } from './viewer.ts';
 
 /** What a scope of the matrix means for one table. */
 export interface Scope {
@@ -39,6 +41,18 @@ export interface Policy<Table extends PgTable> {
   readonly scopes?: Scopes;
   /** Rows that fail this are no part of the resource, for anyone. */
   readonly only?: Condition;
+  /** Runs after each statement that reads the resource, by any route. If it fails, the result is withheld. */
+  readonly afterRead?: (read: Read) => Promise<void> | undefined;
+}
+
+/** One statement that has read a resource. */
+export interface Read {
+  /** The pool, or the transaction that the statement ran in. */
+  readonly database: Database;
+  readonly viewer: Viewer;
+  readonly resource: Resource;
+  /** Empty if the statement yields something other than the resource's rows. */
+  readonly rows: readonly object[];
 }
 
 /** A link from a row to the rows of another resource where `other` equals this row's `column`. */
@@ -58,6 +72,7 @@ export class Resource<Row extends object = object> {
   readonly table: PgTable;
   readonly view: Capability;
   readonly only: Condition | undefined;
+  readonly afterRead: Policy<PgTable>['afterRead'];
   readonly #capabilities = new Set<Capability>();
   readonly #scopes = new Map<string, Scope>([['all', everyRow]]);
   readonly #inherited: { capability: Capability; rules: () => Rule[] }[] = [];
@@ -67,6 +82,7 @@ export class Resource<Row extends object = object> {
     this.table = policy.table;
     this.view = policy.view;
     this.only = policy.only;
+    this.afterRead = policy.afterRead;
     if (policy.only) assertAbout(policy.only, policy.table);
     this.extend({ ...policy, actions: [policy.view, ...(policy.actions ?? [])] });
   }

@@ -62,6 +62,7 @@ export class Change {
   ): Promise<Row> {
     const locked: Query<Row> = {
       key: `${resource.key} locked`,
+      about: resource,
       build: (visible) =>
         sql`select ${columnsOf(resource)} from ${visible(resource)} where id = ${sql.placeholder('id')} for no key update`,
     };
