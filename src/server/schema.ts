@@ -2,6 +2,7 @@ import { assertEnumType, GraphQLSchema, specifiedDirectives } from 'graphql';
 import '../accounts/index.ts';
 import '../audit/index.ts';
 import '../explain/index.ts';
+import '../contacts/index.ts';
 import '../programs/index.ts';
 import { MODULES, type Module } from '../access/role.ts';
 import { builder } from '../graphql/builder.ts';

@@ -1,0 +1,29 @@
+import { defineMatrix, extendMatrix, inAdminArea } from '../access/matrix.ts';
+import '../accounts/matrix.ts';
+import { systemRoles } from '../accounts/roles/roles.ts';
+
+const editors = ['author', 'workspaceAdmin', 'workspaceMember', 'decidingEditShare'];
+const adminArea = inAdminArea('all');
+
+// The scopes of record.view are in order of precedence: the first that holds is the viewer's permission.
+// biome-ignore format: a table
+export const contactMatrix = defineMatrix('contacts', systemRoles, {
+  'record.create':    { about: 'Create people, contact teams and important dates.', ADMIN: 'all', CONTACTS_USER: 'all' },
+  'record.view':      { about: 'See contact records and workspaces.', ADMIN: adminArea,
+                        ACCOUNT: ['author', 'workspaceAdmin', 'workspaceMember', 'workspaceViewer', 'editShare', 'viewShare'] },
+  'record.edit':      { about: "Change a record's contents.", ADMIN: adminArea, ACCOUNT: editors },
+  'record.share':     { about: "Change a record's visibility, workspaces and shares. On a workspace: put records into it.",
+                        ADMIN: adminArea, ACCOUNT: ['author', 'contributor'] },
+  'record.delete':    { about: 'Trash, restore and delete records.', ADMIN: adminArea, ACCOUNT: 'author' },
+  'file.upload':      { about: 'Upload the photo or logo of a record.', ADMIN: [...editors, adminArea], CONTACTS_USER: editors },
+  'workspace.create': { about: 'Create workspaces.', ADMIN: 'all', CONTACTS_USER: 'all' },
+  'workspace.manage': { about: 'Rename and delete a workspace, and manage its members.', ADMIN: adminArea, ACCOUNT: 'workspaceAdmin' },
+});
+
+extendMatrix('contacts', systemRoles, 'users.view', {
+  ACCOUNT: ['fellowMember', 'shareHolder', 'shareGiver'],
+});
+
+declare module '../access/matrix.ts' {
+  interface CapabilityCatalogue extends Readonly<typeof contactMatrix> {}
+}

@@ -1,0 +1,37 @@
+import { builder } from '../graphql/builder.ts';
+import { nodeType } from '../graphql/node.ts';
+import { filtered } from '../graphql/rule.ts';
+import { TYPE_NAMES } from './records/ids.ts';
+import {
+  contactTeamResource,
+  importantDateResource,
+  personResource,
+  recordResource,
+} from './records/policy.ts';
+import type { RecordRow } from './records/tables.ts';
+import { shareResource } from './sharing/policy.ts';
+import { memberResource, workspaceResource } from './workspaces/policy.ts';
+
+// The types refer to one another, so they are named here and get their fields in each topic's folder.
+
+export const ContactRecord = builder.interfaceRef<RecordRow>('ContactRecord').implement({
+  description:
+    'A person, a contact team or an important date. It is private until its author opens it to others.',
+  access: filtered(recordResource),
+  resolveType: ({ kind }) => TYPE_NAMES[kind],
+});
+
+export const Person = nodeType(personResource, 'A person in the contacts. It is not an account.');
+export const ContactTeam = nodeType(
+  contactTeamResource,
+  "A company or a club in the contacts. It is not a cohort's team.",
+);
+export const ImportantDate = nodeType(importantDateResource, 'A day to remember, once or every year.');
+for (const type of [Person, ContactTeam, ImportantDate]) type.addInterfaces([ContactRecord]);
+
+export const Workspace = nodeType(
+  workspaceResource,
+  'A group of accounts that keep contact records together.',
+);
+export const WorkspaceMember = nodeType(memberResource, "One account's place in a workspace.");
+export const RecordShare = nodeType(shareResource, 'Gives one account access to one record.');

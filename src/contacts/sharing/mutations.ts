@@ -1,0 +1,147 @@
+import { and, eq, sql } from 'drizzle-orm';
+import { User } from '../../accounts/users/types.ts';
+import { difference } from '../../audit/log.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { globalId, idOf, idsOf } from '../../graphql/ids.ts';
+import { requires } from '../../graphql/rule.ts';
+import { ContactRecord, Workspace } from '../nodes.ts';
+import { idOfRecord, recordId } from '../records/ids.ts';
+import { recordResource } from '../records/policy.ts';
+import { type RecordRow, records } from '../records/tables.ts';
+import { VisibilityEnum } from '../records/types.ts';
+import { placeRecord, workspaceIdsOf } from './placements.ts';
+import { assertMayReceive } from './recipients.ts';
+import { type SharePermission, shares } from './tables.ts';
+import { SharePermissionEnum } from './types.ts';
+
+const MOST_WORKSPACES = 50;
+
+const recordInput = (t: InputFields) => ({
+  recordId: t.id({ required: true, validate: idOfRecord, description: 'The record.' }),
+});
+
+const shareInput = (t: InputFields) => ({
+  ...recordInput(t),
+  userId: t.id({ required: true, validate: idOf(User), description: "The share's holder." }),
+});
+
+const SetRecordVisibilityInput = builder.inputType('SetRecordVisibilityInput', {
+  description: 'The input of `setRecordVisibility`.',
+  fields: (t) => ({
+    ...recordInput(t),
+    visibility: t.field({ type: VisibilityEnum, required: true, description: 'Who may see it.' }),
+    workspaceIds: t.idList({
+      validate: idsOf(Workspace, MOST_WORKSPACES),
+      description:
+        'All its workspaces. The viewer must be an admin or a member of each new one. Without this, it keeps those that it has.',
+    }),
+  }),
+});
+
+const ShareRecordInput = builder.inputType('ShareRecordInput', {
+  description: 'The input of `shareRecord`.',
+  fields: (t) => ({
+    ...shareInput(t),
+    permission: t.field({ type: SharePermissionEnum, required: true, description: 'What they may do.' }),
+  }),
+});
+
+const UnshareRecordInput = builder.inputType('UnshareRecordInput', {
+  description: 'The input of `unshareRecord`.',
+  fields: shareInput,
+});
+
+async function changeAccess(
+  context: Context,
+  id: string,
+  work: (change: Change, record: RecordRow) => Promise<void>,
+): Promise<RecordRow | null> {
+  await context.change(async (change) =>
+    work(change, await change.lock(recordResource, id, 'record.share', 'input.recordId')),
+  );
+  return context.read.load(recordResource, id);
+}
+
+const workspaceList = (ids: readonly string[]): string[] =>
+  ids.toSorted().map((id) => globalId(Workspace, id));
+
+const shareOf = (record: RecordRow, userId: string) =>
+  and(eq(shares.recordId, record.id), eq(shares.userId, userId));
+
+async function share(
+  change: Change,
+  record: RecordRow,
+  userId: string,
+  permission: SharePermission,
+): Promise<void> {
+  if (userId === record.authorId)
+    throw badInput('input.userId', 'This account owns the record. Choose another.');
+  await assertMayReceive(change, userId, 'input.userId');
+  const [before] = await change.write
+    .update(shares)
+    .set({ sharedById: change.context.userId, sharedAt: sql`clock_timestamp()` })
+    .where(shareOf(record, userId))
+    .returning({ permission: shares.permission });
+  await change.write
+    .insert(shares)
+    .values({ recordId: record.id, userId, permission, sharedById: change.context.userId })
+    .onConflictDoUpdate({ target: [shares.recordId, shares.userId], set: { permission } });
+  const subjects = [recordId(record), globalId(User, userId)];
+  await change.audit('contacts', { action: 'record.shared', subjects, before, after: { permission } });
+}
+
+const sharing = { type: ContactRecord, nullable: true, access: requires('record.share') } as const;
+
+builder.mutationFields((t) => ({
+  setRecordVisibility: t.field({
+    ...sharing,
+    description: "Sets a record's visibility, and its workspaces if they are given.",
+    args: { input: t.arg({ type: SetRecordVisibilityInput, required: true }) },
+    resolve: (_, { input: { recordId: id, visibility, workspaceIds } }, context) =>
+      changeAccess(context, id, async (change, record) => {
+        const present = await workspaceIdsOf(change.read, id);
+        const values = difference(
+          { visibility: record.visibility, workspaceIds: workspaceList(present) },
+          { visibility, workspaceIds: workspaceList(workspaceIds ?? present) },
+        );
+        // First, so that the entry names the role that gave the record rather than a workspace.
+        if (Object.keys(values.after).length > 0)
+          await change.audit('contacts', {
+            action: 'record.visibility_changed',
+            subjects: [recordId(record)],
+            ...values,
+          });
+        if (workspaceIds) await placeRecord(change, id, present, workspaceIds);
+        await change.write.update(records).set({ visibility }).where(eq(records.id, id));
+      }),
+  }),
+
+  shareRecord: t.field({
+    ...sharing,
+    description:
+      'Shares a record with an account, or changes its share. A private record stays private: see `sharesInEffect`.',
+    args: { input: t.arg({ type: ShareRecordInput, required: true }) },
+    resolve: (_, { input }, context) =>
+      changeAccess(context, input.recordId, (change, record) =>
+        share(change, record, input.userId, input.permission),
+      ),
+  }),
+
+  unshareRecord: t.field({
+    ...sharing,
+    description: "Ends an account's share of a record, if it has one.",
+    args: { input: t.arg({ type: UnshareRecordInput, required: true }) },
+    resolve: (_, { input: { recordId: id, userId } }, context) =>
+      changeAccess(context, id, async (change, record) => {
+        const [before] = await change.write
+          .delete(shares)
+          .where(shareOf(record, userId))
+          .returning({ permission: shares.permission });
+        const subjects = [recordId(record), globalId(User, userId)];
+        if (before) await change.audit('contacts', { action: 'record.unshared', subjects, before });
+      }),
+  }),
+}));

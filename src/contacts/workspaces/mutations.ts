@@ -1,0 +1,146 @@
+import { eq } from 'drizzle-orm';
+import { User } from '../../accounts/users/types.ts';
+import { only } from '../../db/columns.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import { conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line, notNull } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { Workspace } from '../nodes.ts';
+import { assertMayReceive, hasAnotherAdmin } from '../sharing/recipients.ts';
+import { members, type WorkspaceRole, workspaces } from './tables.ts';
+import { membershipIn, WorkspaceRoleEnum } from './types.ts';
+
+const managing = requires('workspace.manage');
+const WORKSPACE_ID = { required: true, validate: idOf(Workspace), description: 'The workspace.' } as const;
+
+/** Null takes the account out. The workspace must be locked, so that two admins cannot both step down. */
+async function setRole(
+  change: Change,
+  workspaceId: string,
+  userId: string,
+  role: WorkspaceRole | null,
+): Promise<void> {
+  const member = await membershipIn(change.read, workspaceId, userId);
+  if ((member?.role ?? null) === role) return;
+  if (member?.role === 'ADMIN' && !(await hasAnotherAdmin(change, member)))
+    throw conflict(
+      'A workspace needs an admin. Make another member an admin first, or delete the workspace.',
+    );
+  if (role) {
+    await change.write
+      .insert(members)
+      .values({ workspaceId, userId, role })
+      .onConflictDoUpdate({ target: [members.workspaceId, members.userId], set: { role } });
+  } else if (member) {
+    await change.write.delete(members).where(eq(members.id, member.id));
+  }
+  await change.audit('contacts', {
+    action: role ? 'workspace.member_set' : 'workspace.member_removed',
+    subjects: [globalId(Workspace, workspaceId), globalId(User, userId)],
+    before: { role: member?.role ?? null },
+    after: { role },
+  });
+}
+
+inputMutation('createWorkspace', {
+  type: Workspace,
+  description: 'Makes a workspace, with the viewer as its admin.',
+  access: requires('workspace.create'),
+  input: (t) => ({ name: t.string({ required: true, validate: line(), description: 'Its name.' }) }),
+  change: async (change, { name }) => {
+    const { id } = only(await change.write.insert(workspaces).values({ name }).returning());
+    await change.audit('contacts', { action: 'workspace.created', subjects: [globalId(Workspace, id)] });
+    await setRole(change, id, change.context.userId, 'ADMIN');
+    return id;
+  },
+});
+
+inputMutation('updateWorkspace', {
+  type: Workspace,
+  description: 'Renames a workspace.',
+  access: managing,
+  input: (t) => ({
+    id: t.id(WORKSPACE_ID),
+    name: t.string({ validate: line(), description: 'Its new name.' }),
+  }),
+  change: async (change, input) => {
+    const { id, name: present } = await change.lock(
+      Workspace.resource,
+      input.id,
+      'workspace.manage',
+      'input.id',
+    );
+    const name = notNull(input.name, 'input.name') ?? present;
+    if (name === present) return id;
+    await change.write.update(workspaces).set({ name }).where(eq(workspaces.id, id));
+    const subjects = [globalId(Workspace, id)];
+    await change.audit('contacts', { action: 'workspace.updated', subjects, after: { changed: ['name'] } });
+    return id;
+  },
+});
+
+const memberInput = (t: InputFields) => ({
+  workspaceId: t.id(WORKSPACE_ID),
+  userId: t.id({ required: true, validate: idOf(User), description: "The member's account." }),
+});
+
+inputMutation('setWorkspaceMember', {
+  type: Workspace,
+  description: 'Adds an account to a workspace, or changes its role. The last admin stays one.',
+  access: managing,
+  input: (t) => ({
+    ...memberInput(t),
+    role: t.field({ type: WorkspaceRoleEnum, required: true, description: 'Their role.' }),
+  }),
+  change: async (change, { workspaceId, userId, role }) => {
+    await change.lock(Workspace.resource, workspaceId, 'workspace.manage', 'input.workspaceId');
+    await assertMayReceive(change, userId, 'input.userId');
+    await setRole(change, workspaceId, userId, role);
+    return workspaceId;
+  },
+});
+
+inputMutation('removeWorkspaceMember', {
+  type: Workspace,
+  description:
+    'Takes an account out of a workspace. It keeps the records that it wrote, and they stay in the workspace.',
+  access: managing,
+  input: memberInput,
+  change: async (change, { workspaceId, userId }) => {
+    await change.lock(Workspace.resource, workspaceId, 'workspace.manage', 'input.workspaceId');
+    await setRole(change, workspaceId, userId, null);
+    return workspaceId;
+  },
+});
+
+builder.mutationFields((t) => ({
+  leaveWorkspace: t.id({
+    nullable: true,
+    description: 'Takes the viewer out of a workspace, unless they are its last admin. It returns the id.',
+    access: requires('record.view'),
+    args: { id: t.arg.id(WORKSPACE_ID) },
+    resolve: (_, { id }, context) =>
+      context.change(async (change) => {
+        await change.lock(Workspace.resource, id, 'record.view', 'id');
+        await setRole(change, id, context.userId, null);
+        return globalId(Workspace, id);
+      }),
+  }),
+
+  deleteWorkspace: t.id({
+    nullable: true,
+    description: 'Deletes a workspace. Its records stay with their authors. It returns the id.',
+    access: managing,
+    args: { id: t.arg.id(WORKSPACE_ID) },
+    resolve: (_, { id }, context) =>
+      context.change(async (change) => {
+        await change.lock(Workspace.resource, id, 'workspace.manage', 'id');
+        await change.write.delete(workspaces).where(eq(workspaces.id, id));
+        await change.audit('contacts', { action: 'workspace.deleted', subjects: [globalId(Workspace, id)] });
+        return globalId(Workspace, id);
+      }),
+  }),
+}));

@@ -1,0 +1,54 @@
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { and, type Condition, equals, exists, is } from '../../access/condition.ts';
+import { defineResource, type Scopes, scope } from '../../access/resource.ts';
+import { viewerId } from '../../access/role.ts';
+import { users } from '../../accounts/tables.ts';
+import { userResource } from '../../accounts/users/policy.ts';
+import { auditInAdminArea } from '../admin-area.ts';
+import { members, type WorkspaceRole, workspaces } from './tables.ts';
+
+const theirMembership = equals(members.userId, viewerId);
+
+/** The viewer has one of these roles in the workspace that the column names. */
+export const memberOf = (workspaceId: PgColumn, ...roles: WorkspaceRole[]): Condition =>
+  exists(workspaceId, members.workspaceId, and(theirMembership, is(members.role, ...roles)));
+
+/** The three workspace scopes, for a table that names a workspace. */
+export const workspaceScopes = (workspaceId: PgColumn, workspace: string, ...also: Condition[]): Scopes => ({
+  workspaceAdmin: scope(`they are an admin of ${workspace}`, and(memberOf(workspaceId, 'ADMIN'), ...also)),
+  workspaceMember: scope(`they are a member of ${workspace}`, and(memberOf(workspaceId, 'MEMBER'), ...also)),
+  workspaceViewer: scope(`they are a viewer of ${workspace}`, and(memberOf(workspaceId, 'VIEWER'), ...also)),
+});
+
+export const workspaceResource = defineResource({
+  name: 'Workspace',
+  table: workspaces,
+  view: 'record.view',
+  actions: ['record.share', 'workspace.manage'],
+  scopes: {
+    ...workspaceScopes(workspaces.id, 'this workspace'),
+    contributor: scope(
+      'they are an admin or a member of this workspace',
+      memberOf(workspaces.id, 'ADMIN', 'MEMBER'),
+    ),
+  },
+  afterRead: auditInAdminArea,
+});
+
+export const memberResource = defineResource({
+  name: 'WorkspaceMember',
+  table: members,
+  view: 'record.view',
+  actions: ['workspace.manage'],
+  scopes: workspaceScopes(members.workspaceId, "this member's workspace"),
+  afterRead: auditInAdminArea,
+});
+
+userResource.extend({
+  scopes: {
+    fellowMember: scope(
+      'this account is in a workspace with them',
+      exists(users.id, members.userId, exists(members.workspaceId, members.workspaceId, theirMembership)),
+    ),
+  },
+});

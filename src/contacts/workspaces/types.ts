@@ -1,0 +1,103 @@
+import { sql } from 'drizzle-orm';
+import { byTime, matching, type Order } from '../../access/list.ts';
+import type { Reader } from '../../access/reader.ts';
+import { users } from '../../accounts/tables.ts';
+import { User } from '../../accounts/users/types.ts';
+import { alphabetical, contains } from '../../db/columns.ts';
+import { builder } from '../../graphql/builder.ts';
+import { Lists, nameOrders } from '../../graphql/connection.ts';
+import { searchTerm } from '../../graphql/inputs.ts';
+import { lookupField, relationField } from '../../graphql/node.ts';
+import { Workspace, WorkspaceMember } from '../nodes.ts';
+import { placementResource } from '../sharing/policy.ts';
+import { type MemberRow, members, placements, workspaces } from './tables.ts';
+
+export const WorkspaceRoleEnum = builder.enumType('WorkspaceRole', {
+  description: "An account's role in a workspace.",
+  values: {
+    ADMIN: { description: 'A member who also manages the workspace and its members.' },
+    MEMBER: { description: 'Edits its records, and puts their own into it.' },
+    VIEWER: { description: 'Sees its records.' },
+  },
+});
+
+builder.objectFields(Workspace, (t) => ({
+  name: t.exposeString('name', { description: 'Its name.' }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was made.' }),
+  viewerRole: t.field({
+    type: WorkspaceRoleEnum,
+    nullable: true,
+    description: "The viewer's role in it. Null for an Admin who sees it only from the admin area.",
+    resolve: async ({ id }, _, { read, userId }) => (await membershipIn(read, id, userId))?.role,
+  }),
+}));
+
+export const workspaceLists = new Lists(Workspace, {
+  input: builder.inputType('WorkspaceFilter', {
+    description: 'Narrows a list of workspaces.',
+    fields: (t) => ({ search: t.string({ validate: searchTerm, description: 'Part of the name.' }) }),
+  }),
+  filters: {
+    search: (term) => contains(term, workspaces.name),
+    recordId: (id, visible) =>
+      sql`${workspaces.id} in (
+        select ${placements.workspaceId} from ${visible(placementResource)} where ${placements.recordId} = ${id})`,
+  },
+  orders: nameOrders(workspaces),
+});
+
+lookupField('workspace', Workspace);
+workspaceLists.rootField(
+  'workspaces',
+  'The workspaces that the viewer is in; from the admin area, all of them.',
+);
+
+builder.objectFields(WorkspaceMember, (t) => ({
+  role: t.expose('role', { type: WorkspaceRoleEnum, description: 'Their role in it.' }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When they were added.' }),
+}));
+relationField(WorkspaceMember, 'user', User, {
+  id: (member) => member.userId,
+  description: 'Their account.',
+});
+relationField(WorkspaceMember, 'workspace', Workspace, {
+  id: (member) => member.workspaceId,
+  required: true,
+  description: 'The workspace.',
+});
+
+const byMemberName: Order = {
+  type: 'text',
+  key: (visible) =>
+    alphabetical(
+      sql`coalesce((select ${users.name} from ${visible(User.resource)} where ${users.id} = ${members.userId}), '')`,
+    ),
+};
+
+const memberLists = new Lists(WorkspaceMember, {
+  input: builder.inputType('WorkspaceMemberFilter', {
+    description: "Narrows a list of a workspace's members.",
+    fields: (t) => ({ role: t.field({ type: WorkspaceRoleEnum, description: 'With this role.' }) }),
+  }),
+  filters: {
+    workspaceId: matching(members.workspaceId),
+    userId: matching(members.userId),
+    role: matching(members.role),
+  },
+  orders: {
+    OLDEST: [byTime(members.createdAt), 'In the order of joining.'],
+    NAME: [byMemberName, "By the account's name, A to Z."],
+  },
+});
+
+memberLists.fieldOn(Workspace, 'members', 'workspaceId', 'Who is in it.');
+
+export async function membershipIn(
+  read: Reader,
+  workspaceId: string,
+  userId: string,
+): Promise<MemberRow | undefined> {
+  const selection = { filter: { userId }, within: ['workspaceId', workspaceId] } as const;
+  const [member] = await memberLists.list.rows(read, selection, { order: 'OLDEST' });
+  return member;
+}
