@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { Command } from 'commander';
 import { loggable } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
@@ -5,12 +6,16 @@ import { adminCommand } from './admin.ts';
 import { backupCommand, restoreCommand } from './backup.ts';
 import { demoCommand } from './demo.ts';
 import { explainCommand } from './explain.ts';
+import { EXAMPLES, settingsHelp, version } from './help.ts';
 import { serveCommand } from './serve.ts';
 import { tokenCommand } from './token.ts';
 
 const program = new Command('ambit')
   .description('A GraphQL server with directive-based authorization. Settings come from the environment.')
-  .addCommand(serveCommand)
+  .version(version())
+  .configureHelp({ subcommandTerm: (command) => command.name() })
+  .addHelpText('after', () => `${EXAMPLES}${settingsHelp()}`)
+  .addCommand(serveCommand.addHelpText('after', settingsHelp))
   .addCommand(demoCommand)
   .addCommand(adminCommand)
   .addCommand(explainCommand)

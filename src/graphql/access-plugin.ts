@@ -97,10 +97,17 @@ export class AccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     const rule = this.#ruleOf(field);
     return (parent, args, context, info) => {
       if (!(context instanceof Context)) throw new Error('The schema must be executed with a Context.');
-      const resolve = (): unknown => {
+      const admit = (): void => {
         if (!admits(rule, context.viewer)) throw refusal(rule, field, context);
         assertStorable(args);
-        return resolver(parent, args, context, info);
+      };
+      const call = { info, args, admit, resolve: () => resolver(parent, args, context, info) };
+      const resolve = (): unknown => {
+        // A public mutation may have no account to keep a key under, and its reply is tokens or nothing.
+        if (isMutation && rule.check !== 'PUBLIC' && context.retryGuard)
+          return context.retryGuard.mutation(call);
+        admit();
+        return call.resolve();
       };
       return isMutation ? auditingRefusals(context, { name: field.name, rule, args }, resolve) : resolve();
     };

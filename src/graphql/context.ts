@@ -1,3 +1,4 @@
+import type { GraphQLResolveInfo } from 'graphql';
 import type { Logger } from 'pino';
 import type { Capability } from '../access/matrix.ts';
 import { openDoor } from '../access/past-the-filters.ts';
@@ -6,7 +7,7 @@ import type { Module } from '../access/role.ts';
 import type { Viewer } from '../access/viewer.ts';
 import { type AuditEvent, writeAudit } from '../audit/log.ts';
 import type { Allowance, Counters } from '../db/counters.ts';
-import type { Pool } from '../db/database.ts';
+import type { Database, Pool } from '../db/database.ts';
 import { Change } from './change.ts';
 import { rateLimited, unauthenticated } from './errors.ts';
 
@@ -25,11 +26,26 @@ export interface Caller {
   readonly loadViewer: () => Promise<Viewer>;
 }
 
+export interface MutationCall {
+  readonly info: GraphQLResolveInfo;
+  readonly args: object;
+  /** Throws unless the viewer passes the field's rule. */
+  readonly admit: () => void;
+  readonly resolve: () => unknown;
+}
+
+/** Keeps a mutation that is sent again from being made twice. */
+export interface RetryGuard {
+  mutation(call: MutationCall): Promise<unknown>;
+  change<Result>(transaction: Database, work: () => Promise<Result>): Promise<Result>;
+}
+
 /** What a resolver has of the world: the viewer, the filtered reader, and a way to make a change. */
 export class Context {
   read: Reader;
   /** The role through which the running mutation was admitted, for the audit log. */
   actingAs: string | null = null;
+  retryGuard: RetryGuard | undefined;
   /** Called once the viewer is reloaded, to drop what was derived from the old one. */
   static readonly onRefresh = new Set<(context: Context) => void>();
   readonly #pool: Pool;
@@ -62,7 +78,10 @@ export class Context {
 
   /** Runs the work in one transaction, then reloads the viewer, whose access it may have changed. */
   async change<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {
-    const result = await this.#pool.transaction((transaction) => work(new Change(transaction, this)));
+    const result = await this.#pool.transaction((transaction) => {
+      const run = (): Promise<Result> => work(new Change(transaction, this));
+      return this.retryGuard ? this.retryGuard.change(transaction, run) : run();
+    });
     await this.refresh();
     return result;
   }

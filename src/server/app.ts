@@ -5,10 +5,12 @@ import { LIMITS } from '../graphql/limits.ts';
 import { callOf, type NodeContext } from './call.ts';
 import { executeOperation } from './execute.ts';
 import { graphiqlOptions } from './graphiql.ts';
+import { guardRetries, useUnbatchedKeys } from './idempotency.ts';
 import { documentCache, useDocumentLimits } from './limits/documents.ts';
 import { useGate } from './limits/gate.ts';
 import { maskError } from './mask-errors.ts';
 import { Metrics } from './metrics.ts';
+import { PersistedOperations, usePersistedOperations } from './persisted-operations.ts';
 import { useProbes } from './probes.ts';
 import { useRoutes } from './routes.ts';
 import type { Runtime } from './runtime.ts';
@@ -48,6 +50,8 @@ export function createApp(runtime: Runtime): RequestListener {
       useProbes(runtime, metrics),
       useGate(runtime),
       useRoutes(runtime),
+      useUnbatchedKeys(),
+      usePersistedOperations(new PersistedOperations(runtime.settings)),
       useDocumentLimits(),
       useAmbitExecution(runtime),
       useResponseDefaults(),
@@ -69,7 +73,7 @@ function useAmbitExecution(runtime: Runtime): Plugin<NodeContext, NodeContext> {
           visit.operation ??= getOperationAST(args.document, args.operationName)?.name?.value;
           const context = await runtime.openContext(call);
           visit.userId = context.viewer.identity?.userId;
-          const result = await executeOperation(args, context);
+          const result = await executeOperation(args, guardRetries(context, contextValue.request));
           if (!result.errors) return result;
           const { log } = visit;
           return { ...result, errors: result.errors.map((error) => maskError(error, log)) };

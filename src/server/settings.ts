@@ -66,6 +66,11 @@ const environment = z.object({
   AMBIT_MODULES: listOf(
     z.enum(OPTIONAL_MODULES, 'some of programs, contacts and studio, with commas between'),
   ).default([...OPTIONAL_MODULES]),
+  AMBIT_PERSISTED_OPERATIONS: z
+    .string()
+    .transform((paths) => paths.split(/\s*,\s*/).filter(Boolean))
+    .default([]),
+  AMBIT_PERSISTED_ONLY: z.stringbool('true or false').default(false),
   AMBIT_CORS_ORIGINS: listOf(origin).default([]),
   AMBIT_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'debug, info, warn, error or silent')
@@ -74,6 +79,8 @@ const environment = z.object({
 
 /** Named as in the environment, so that a setting has one name in the code, the docs and its errors. */
 export type Settings = Readonly<z.output<typeof environment>>;
+
+export const SETTING_NAMES = Object.keys(environment.shape);
 
 /** An empty variable counts as unset. A value is never quoted in an error, since it may be a secret. */
 export function readSettings(variables: Readonly<Record<string, string | undefined>>): Settings {

@@ -1,0 +1,94 @@
+// Writes docs/permissions.md from the policy. With --check it writes nothing, and fails if the file is stale.
+import { allCapabilities, allGrants, type Capability, type Grant } from '../src/access/matrix.ts';
+import type { Resource } from '../src/access/resource.ts';
+import { MODULES, type Module } from '../src/access/role.ts';
+import { allNodeResources } from '../src/graphql/node.ts';
+import '../src/server/schema.ts';
+import { writeOrCheck } from './write-or-check.ts';
+
+const INTRODUCTION = `# Permissions
+
+\`npm run permissions\` generates this page from the policy that the server enforces. Do not edit it.
+
+A cell names the scopes in which a role holds a capability. A blank cell is a refusal. To act on an object, an account
+must also be able to see it.
+
+| Mark | The grant counts |
+| --- | --- |
+| (grantable) | once a per-user override switches it on |
+| (switchable) | until a per-user override switches it off |
+| (while …) | while that is so |
+| (admin area) | with a token from \`enterAdminArea\` |`;
+
+const code = (text: string): string => `\`${text}\``;
+const unique = <Item>(items: Item[]): Item[] => [...new Set(items)];
+const resources = [...allNodeResources().values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+
+function table(head: string[], rows: string[][]): string {
+  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+function cell({ scopes, gate }: Grant): string {
+  if (!gate) return scopes.join(', ');
+  const mark = gate.kind === 'setting' ? `while ${gate.label}` : gate.kind.replace('adminArea', 'admin area');
+  return `${scopes.join(', ')} (${mark})`;
+}
+
+function matrix(capabilities: Capability[]): string {
+  const grants = allGrants().filter((grant) => capabilities.some((name) => name === grant.capability));
+  const roles = unique(grants.map(({ role }) => role));
+  const rows = capabilities.map((name) => [
+    code(name),
+    ...roles.map((role) =>
+      grants
+        .filter((grant) => grant.role === role && grant.capability === name)
+        .map(cell)
+        .join('; '),
+    ),
+  ]);
+  return table(['Capability', ...roles.map(({ label }) => label)], rows);
+}
+
+/** One row for each condition under which an object can be seen, with the roles that it serves. */
+function visibility(resource: Resource): string[][] {
+  const rules = resource.rules(resource.view);
+  return unique(rules.map(({ says }) => says)).map((says, index) => {
+    const alike = rules.filter((rule) => rule.says === says);
+    return [
+      index === 0 ? code(resource.name) : '',
+      unique(alike.map(({ grant }) => grant.role.label)).join(', '),
+      unique(alike.map(({ scope }) => scope)).join(', '),
+      says,
+    ];
+  });
+}
+
+function section(module: Module): string[] {
+  const capabilities = allCapabilities().filter((capability) => capability.module === module);
+  if (capabilities.length === 0) return [];
+  const meanings = capabilities.map(({ name, about }) => [
+    code(name),
+    about,
+    resources
+      .filter((resource) => resource.capabilities.includes(name))
+      .map((resource) => resource.name)
+      .join(', '),
+  ]);
+  return [
+    `## ${module.charAt(0).toUpperCase()}${module.slice(1)}`,
+    matrix(capabilities.map(({ name }) => name)),
+    `### What each capability of ${module} is for`,
+    table(['Capability', 'Lets its holder', 'Applies to'], meanings),
+    `### Who sees an object of ${module}`,
+    table(
+      ['Type', 'Roles', 'Scope', 'Where'],
+      resources.filter((resource) => resource.module === module).flatMap(visibility),
+    ),
+  ];
+}
+
+writeOrCheck(
+  'docs/permissions.md',
+  `${[INTRODUCTION, ...MODULES.flatMap(section)].join('\n\n')}\n`,
+  'npm run permissions',
+);

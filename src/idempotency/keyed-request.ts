@@ -1,0 +1,106 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { GraphQLResolveInfo } from 'graphql';
+import { z } from 'zod';
+import { pastTheFilters } from '../access/past-the-filters.ts';
+import type { Database } from '../db/database.ts';
+import { loggable } from '../db/failures.ts';
+import type { Context, MutationCall, RetryGuard } from '../graphql/context.ts';
+import { badInput, conflict } from '../graphql/errors.ts';
+import { type Claim, findStored, forgetExpired, record, type Stored, takeKey } from './claims.ts';
+import { fingerprint, hashKey } from './fingerprint.ts';
+import { outcomeOf, replay } from './outcomes.ts';
+import type { Outcome } from './tables.ts';
+
+export const IDEMPOTENCY_HEADER = 'Idempotency-Key';
+
+/** How long a copy waits for the first to write its outcome, before it takes that server for dead. */
+const PATIENCE_MILLISECONDS = 2000;
+const POLL_MILLISECONDS = 50;
+
+/** Runs the mutations of one request at most once for its `Idempotency-Key`, on whichever instance. */
+export class KeyedRequest implements RetryGuard {
+  #fieldsSeen = 0;
+  /** Mutation fields run one after another, so one claim is open at a time. */
+  #claim: Claim | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly key: string,
+  ) {}
+
+  async mutation({ info, args, admit, resolve }: MutationCall): Promise<unknown> {
+    // Counted even if it is refused, so that the fields after it keep their places on a retry.
+    const position = this.#fieldsSeen++;
+    admit();
+    if (!/^[\x20-\x7e]{1,255}$/.test(this.key)) {
+      throw badInput([IDEMPOTENCY_HEADER], 'Use 1 to 255 ASCII characters, such as a random UUID.');
+    }
+    const { userId } = this.context;
+    const claim: Claim = {
+      userId,
+      keyHash: hashKey(userId, this.key),
+      position,
+      fingerprint: await fingerprint(userId, this.key, info.fieldName, args),
+      attempt: randomUUID(),
+    };
+    const earlier = await findStored(this.#database, claim);
+    if (earlier) return this.#replay(claim, earlier, info);
+
+    this.#claim = claim;
+    try {
+      const result = await resolve();
+      await this.#settle(claim, outcomeOf(result, info));
+      return result;
+    } catch (error) {
+      // Whatever the error, its cause may be that another copy committed meanwhile.
+      const stored = await findStored(this.#database, claim);
+      if (stored && stored.attempt !== claim.attempt) return await this.#replay(claim, stored, info);
+      if (stored) await this.#settle(claim, { kind: 'failed' });
+      throw error;
+    } finally {
+      this.#claim = undefined;
+    }
+  }
+
+  async change<Result>(transaction: Database, work: () => Promise<Result>): Promise<Result> {
+    const claim = this.#claim;
+    if (!claim) return work();
+    if (!(await takeKey(transaction, claim)))
+      throw conflict(`Another request has this ${IDEMPOTENCY_HEADER}. Retry.`);
+    const result = await work();
+    const objectId = z.guid().safeParse(result).data;
+    if (objectId) await record(transaction, claim, { objectId });
+    return result;
+  }
+
+  get #database(): Database {
+    return pastTheFilters(this.context);
+  }
+
+  /** The change has committed, so a failure here must not fail the reply. */
+  async #settle(claim: Claim, outcome: Outcome): Promise<void> {
+    try {
+      await record(this.#database, claim, { outcome });
+      await forgetExpired(this.#database);
+    } catch (error) {
+      this.context.services.log.warn({ error: loggable(error) }, 'idempotency outcome not recorded');
+    }
+  }
+
+  async #replay(claim: Claim, found: Stored, info: GraphQLResolveInfo): Promise<unknown> {
+    if (found.fingerprint !== claim.fingerprint) {
+      throw conflict(
+        `This ${IDEMPOTENCY_HEADER} was used for another mutation or other arguments. Use a new key.`,
+      );
+    }
+    let stored = found;
+    for (let waited = 0; !stored.outcome && waited < PATIENCE_MILLISECONDS; waited += POLL_MILLISECONDS) {
+      await delay(POLL_MILLISECONDS);
+      stored = (await findStored(this.#database, claim)) ?? stored;
+    }
+    // The first copy may have changed the viewer's access since this one loaded it.
+    await this.context.refresh();
+    return replay(stored, info, this.context.read);
+  }
+}
