@@ -49,6 +49,13 @@ export interface Selection<FilterName extends string> {
   readonly within?: readonly [filter: FilterName, id: string];
 }
 
+export interface Narrowing {
+  /** The same key always gives the same conditions. */
+  readonly key: string;
+  readonly values: Values;
+  readonly conditions: (visible: Visible) => SQL[];
+}
+
 /** A row's place in an order. The key is text, so that no precision is lost. */
 export interface Position {
   readonly key: string;
@@ -108,6 +115,21 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
     return total?.count ?? 0;
   }
 
+  /** The filters that apply, also for a query that aggregates or exports the same rows. */
+  narrowing(filter: Selection<FilterName>['filter']): Narrowing {
+    const values: Record<string, Values[string]> = {};
+    const active: FilterName[] = [];
+    for (const name in this.filters) {
+      const value = filter?.[name];
+      if (value === undefined || value === null) continue;
+      active.push(name);
+      values[`filter.${name}`] = value;
+    }
+    const conditions = (visible: Visible): SQL[] =>
+      active.map((name) => parenthesised(this.filters[name](filterValue(name), visible)));
+    return { key: active.join(), values, conditions };
+  }
+
   #fetch<Result extends object>(
     batches: Batches<Result[]>,
     reader: Reader,
@@ -116,21 +138,15 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
     bounds: Values,
     select: (from: SQL, filters: SQL[], visible: Visible) => SQL,
   ): Promise<Result[]> {
-    const values: Record<string, Values[string]> = { ...bounds };
-    const active: FilterName[] = [];
-    for (const name in this.filters) {
-      const value = filter?.[name];
-      if (value === undefined || value === null) continue;
-      active.push(name);
-      values[`filter.${name}`] = value;
-    }
-    const key = `${this.#key} ${shape} ${active} ${within?.[0]}`;
+    const narrowing = this.narrowing(filter);
+    const values = { ...bounds, ...narrowing.values };
+    const key = `${this.#key} ${shape} ${narrowing.key} ${within?.[0]}`;
 
     const build = (visible: Visible, parent: SQL): SQL => {
-      const filters = active.map((name) => this.filters[name](filterValue(name), visible));
-      if (within) filters.push(this.filters[within[0]](parent, visible));
+      const filters = narrowing.conditions(visible);
+      if (within) filters.push(parenthesised(this.filters[within[0]](parent, visible)));
       const from = visible(this.resource, { strategy: within ? 'probe' : 'seek' });
-      return select(from, filters.map(parenthesised), visible);
+      return select(from, filters, visible);
     };
 
     return batches.load(reader, `${key} ${JSON.stringify(values)}`, within?.[1] ?? '', async (parents) => {

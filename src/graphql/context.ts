@@ -86,9 +86,20 @@ export class Context {
     return result;
   }
 
+  /** The same, one statement cheaper, for frequent work that cannot change anyone's roles or their facts. */
+  async changeKeepingRoles<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {
+    const result = await this.#pool.transaction((transaction) => work(new Change(transaction, this)));
+    this.#startAfresh(this.viewer);
+    return result;
+  }
+
   /** Reloads the viewer, and forgets every row and verdict. */
   async refresh(): Promise<void> {
-    this.read = new Reader(this.#pool, await this.caller.loadViewer());
+    this.#startAfresh(await this.caller.loadViewer());
+  }
+
+  #startAfresh(viewer: Viewer): void {
+    this.read = new Reader(this.#pool, viewer);
     for (const drop of Context.onRefresh) drop(this);
   }
 

@@ -15,6 +15,11 @@ export function paragraphs(most = 10_000): z.ZodString {
   return z.string().max(most, `Use at most ${most} characters.`);
 }
 
+export function between(least: number, most: number): z.ZodNumber {
+  const message = `Give a number from ${least} to ${most}.`;
+  return z.number().min(least, message).max(most, message);
+}
+
 export const searchTerm = z.string().trim().max(200, 'Use at most 200 characters.');
 
 /** Trimmed and in lower case, which is how emails are stored and compared. */
