@@ -1,1 +1,1 @@
-import './types.ts';
+import './export.ts';

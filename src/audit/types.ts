@@ -10,7 +10,7 @@ import { nodeType, relationField } from '../graphql/node.ts';
 import { auditEntryResource } from './policy.ts';
 import { auditEntries } from './tables.ts';
 
-const COHORT = { name: 'Cohort' };
+export const COHORT = { name: 'Cohort' };
 
 export const AuditEntry = nodeType(
   auditEntryResource,

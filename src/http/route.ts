@@ -7,6 +7,8 @@ export interface RouteCall {
   readonly url: URL;
   /** Opens a context for the request's Authorization header, or for an identity that a signed link proved. */
   readonly openContext: (identity?: Identity) => Promise<Context>;
+  /** For a failure after the reply has begun: logs it, and breaks the connection so that the client cannot miss it. */
+  readonly abort: (error: unknown) => void;
   readonly services: Context['services'];
 }
 

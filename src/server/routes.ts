@@ -1,6 +1,7 @@
 import type { Plugin } from 'graphql-yoga';
 import { findRoute } from '../http/route.ts';
 import { callOf, type NodeContext } from './call.ts';
+import { maskError } from './mask-errors.ts';
 import { errorResponse, isGraphQLPath, textResponse } from './replies.ts';
 import type { Runtime } from './runtime.ts';
 
@@ -17,6 +18,7 @@ export function useRoutes(runtime: Runtime): Plugin<object, NodeContext> {
       request,
       url,
       services,
+      abort: (error) => abort(error, serverContext),
       openContext: (identity) => runtime.openContext({ ...call, identity }),
     });
   }
@@ -29,4 +31,12 @@ export function useRoutes(runtime: Runtime): Plugin<object, NodeContext> {
       );
     },
   };
+}
+
+function abort(error: unknown, { req: { socket }, visit }: NodeContext): void {
+  // The client has left, which is no failure of the server.
+  if (socket.destroyed) return;
+  visit.noteError(maskError(error, visit.log).extensions.code);
+  // A reset, since to a proxy that speaks HTTP/1.0 an orderly close is the end of the body.
+  socket.resetAndDestroy();
 }

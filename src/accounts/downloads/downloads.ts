@@ -38,7 +38,7 @@ export function defineDownload<Parameters>(
     module,
     method: 'GET',
     path,
-    handle: async ({ url, services, openContext }) => {
+    handle: async ({ url, services, openContext, abort }) => {
       const verdict = await services.signer.verify(path, url.searchParams.get('token') ?? '');
       const claims = 'claims' in verdict ? verdict.claims : {};
       const identity = identityOf(claims);
@@ -46,15 +46,18 @@ export function defineDownload<Parameters>(
       if (!context?.viewer.identity)
         throw unauthenticated('This link has expired or is not valid. Ask for a new one.');
       const file = await serve(context, parameters.parse(claims.parameters));
-      return new Response(file.body, {
-        headers: {
-          'content-type': file.type,
-          'content-disposition': contentDisposition(file.name, {
-            type: file.inline ? 'inline' : 'attachment',
-          }),
-          'content-security-policy': "default-src 'none'; sandbox",
+      return new Response(
+        file.body instanceof ReadableStream ? abortingOnFailure(file.body, abort) : file.body,
+        {
+          headers: {
+            'content-type': file.type,
+            'content-disposition': contentDisposition(file.name, {
+              type: file.inline ? 'inline' : 'attachment',
+            }),
+            'content-security-policy': "default-src 'none'; sandbox",
+          },
         },
-      });
+      );
     },
   });
 
@@ -68,4 +71,14 @@ export function defineDownload<Parameters>(
     );
     return { url: `${services.publicUrl()}${path}?token=${token}`, expiresAt };
   };
+}
+
+/** Given a stream that fails, Yoga would leave the reply open for ever, and print the raw error. */
+function abortingOnFailure(
+  body: ReadableStream<Uint8Array>,
+  abort: (error: unknown) => void,
+): ReadableStream<Uint8Array> {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  body.pipeTo(writable, { preventAbort: true }).catch(abort);
+  return readable;
 }
