@@ -25,6 +25,7 @@ export const programMatrix = defineMatrix('programs', { ...systemRoles, ...cohor
   'unlock_rules.manage':         { about: 'Set when activities unlock.', ...adminOrGrantedCoach },
   'overrides.apply':             { about: 'Exempt a participant from an activity.', ...staff },
   'overrides.unlock':            { about: 'Unlock an activity for a participant.', ...adminOrGrantedCoach },
+  'progress.report':             { about: "Report a participant's progress in an external course.", ADMIN: 'all' },
 
   'orgunit.view':                { about: 'See districts and centers.', ...staff,
                                    DISTRICT_LEADER: 'district', CENTER_LEADER: ['ownCenter', 'center'], MENTOR: 'ownCenter', TEACHER: 'ownCenter' },
@@ -51,6 +52,7 @@ export const programMatrix = defineMatrix('programs', { ...systemRoles, ...cohor
   'observation.submit':          { about: 'Submit an observation of a teacher.', MENTOR: 'team' },
   'observation.view':            { about: 'Read observations.', ...staff, MENTOR: 'authored',
                                    TEACHER: bySetting('teachers_see_observations', 'teachersSeeObservations is on', 'aboutThem') },
+  'coaching.view':               { about: "See a coaching session's time and attendance.", ...staff, MENTOR: 'self' },
   'coaching.manage':             { about: 'Plan coaching sessions, and read and write their notes.', ...staff },
   'coaching.mark_attendance':    { about: 'Mark attendance at coaching sessions.', ...staff },
 

@@ -5,8 +5,16 @@ import {
   instrumentVersionResource,
   roundResource,
 } from './assessments/policy.ts';
+import { coachingSessionResource } from './coaching/policy.ts';
 import { cohortResource } from './cohorts/policy.ts';
 import { enrollmentResource, teachingAssignmentResource, teamResource } from './enrollments/policy.ts';
+import {
+  activityResource,
+  completionChangeResource,
+  overrideResource,
+  pathwayResource,
+} from './learning/policy.ts';
+import { observationFormResource, observationResource } from './observations/policy.ts';
 import { centerResource, childResource, classroomResource, districtResource } from './organisation/policy.ts';
 
 // The types refer to one another, so they are named here and get their fields in each topic's folder.
@@ -29,3 +37,22 @@ export const Assessment = nodeType(
   assessmentResource,
   'What one teacher owes, or has submitted, in a round.',
 );
+export const Pathway = nodeType(
+  pathwayResource,
+  'The weighted activities that some enrollments of a cohort follow.',
+);
+export const Activity = nodeType(activityResource, 'One step of a pathway.');
+export const ActivityOverride = nodeType(
+  overrideResource,
+  'An exception for one enrollment in one activity.',
+);
+export const CompletionChange = nodeType(
+  completionChangeResource,
+  "A change in an enrollment's completion of an activity. It is kept for good.",
+);
+export const ObservationForm = nodeType(
+  observationFormResource,
+  "Questions for a cohort's observations. They never change.",
+);
+export const Observation = nodeType(observationResource, "A mentor's form about a teacher in their team.");
+export const CoachingSession = nodeType(coachingSessionResource, "A coach's meeting with a mentor.");

@@ -36,8 +36,7 @@ export function checkAnswers(
   for (const [index, { question: key, childId = null, value }] of answers.entries()) {
     const path = ['input', 'answers', index];
     const question = byKey.get(key);
-    if (!question)
-      throw badInput([...path, 'question'], "This round's instrument has no question with this key.");
+    if (!question) throw badInput([...path, 'question'], 'No question has this key.');
     const answered = subjects.get(childId);
     if (!answered) {
       const problem = roster

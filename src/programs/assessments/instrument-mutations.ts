@@ -13,7 +13,7 @@ import { QuestionTypeEnum, versionLists } from './instrument-types.ts';
 import { checkQuestions, type QuestionInput } from './questions.ts';
 import { instruments, instrumentVersions } from './tables.ts';
 
-const QuestionInputType = builder.inputType('QuestionInput', {
+export const QuestionInputType = builder.inputType('QuestionInput', {
   description: 'One question of an instrument.',
   fields: (t) => ({
     key: t.string({

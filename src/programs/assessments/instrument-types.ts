@@ -22,7 +22,7 @@ export const QuestionTypeEnum = builder.enumType('QuestionType', {
   },
 });
 
-const QuestionObject = builder.objectRef<Question>('Question').implement({
+export const QuestionObject = builder.objectRef<Question>('Question').implement({
   description: 'One question of an instrument.',
   access: filtered(InstrumentVersion.resource),
   fields: (t) => ({

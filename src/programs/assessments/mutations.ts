@@ -7,7 +7,7 @@ import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
 import { editRow } from '../edit.ts';
-import { followCohort } from '../enrollments/consequences.ts';
+import { followCohort, followPlan } from '../enrollments/consequences.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Assessment, AssessmentRound, Child, Cohort, Instrument, InstrumentVersion } from '../nodes.ts';
 import { versionLists } from './instrument-types.ts';
@@ -81,10 +81,7 @@ archivable(AssessmentRound, {
   auditAs: 'assessment_round',
   effect: 'An archived round keeps its assessments as they are, and takes no submissions.',
   cohortOf: (round) => round.cohortId,
-  follow: async (change, { cohortId }) => {
-    await findOpenCohort(change, cohortId, 'id');
-    await followCohort(change, cohortId);
-  },
+  follow: followPlan,
 });
 
 const AnswerInput = builder.inputType('AnswerInput', {
@@ -122,15 +119,15 @@ builder.mutationField('submitAssessment', (t) =>
     args: { input: t.arg({ type: SubmitAssessmentInput, required: true }) },
     resolve: async (_, { input }, context) => {
       // Refused after the change, so that the mismatch stays counted.
-      const accepted = await context.change((change) =>
+      const submitted = await context.changeKeepingRoles((change) =>
         submitAssessment(change, input.assessmentId, input.answers),
       );
-      if (!accepted)
+      if (!submitted)
         throw conflict(
           'This assessment has been submitted already, and cannot be changed.',
           'input.assessmentId',
         );
-      return context.read.load(Assessment.resource, input.assessmentId);
+      return submitted;
     },
   }),
 );

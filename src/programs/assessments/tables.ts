@@ -13,7 +13,7 @@ import {
 } from 'drizzle-orm/pg-core';
 import { createdAt, instant, literals, primaryId } from '../../db/columns.ts';
 import { cohorts } from '../cohorts/tables.ts';
-import { enrollments } from '../enrollments/tables.ts';
+import { ofEnrollment } from '../enrollments/tables.ts';
 import { classrooms } from '../organisation/tables.ts';
 import type { Answer, Question } from './questions.ts';
 
@@ -87,11 +87,7 @@ export const assessments = pgTable(
       columns: [assessment.cohortId, assessment.roundId],
       foreignColumns: [assessmentRounds.cohortId, assessmentRounds.id],
     }),
-    foreignKey({
-      name: 'assessments_enrollment',
-      columns: [assessment.cohortId, assessment.enrollmentId],
-      foreignColumns: [enrollments.cohortId, enrollments.id],
-    }),
+    ofEnrollment('assessments_enrollment', assessment.cohortId, assessment.enrollmentId),
     index('assessments_round_order').on(assessment.roundId, assessment.createdAt, assessment.id),
   ],
 );

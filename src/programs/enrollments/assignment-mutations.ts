@@ -10,7 +10,7 @@ import { requires } from '../../graphql/rule.ts';
 import { assertCentersInCohort } from '../cohorts/centers.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Classroom, Enrollment, TeachingAssignment } from '../nodes.ts';
-import { followEnrollments } from './consequences.ts';
+import { followEnrollments, lockEnrollment } from './consequences.ts';
 import { teachingAssignments } from './tables.ts';
 
 const MANAGE = 'teachingassignment.manage';
@@ -34,12 +34,7 @@ inputMutation('createTeachingAssignment', {
     }),
   }),
   change: async (change, input) => {
-    const { cohortId } = await change.lock(
-      Enrollment.resource,
-      input.enrollmentId,
-      MANAGE,
-      'input.enrollmentId',
-    );
+    const { cohortId } = await lockEnrollment(change, input.enrollmentId, MANAGE, 'input.enrollmentId');
     const classroom = await change.lock(Classroom.resource, input.classroomId, MANAGE, 'input.classroomId');
     await findOpenCohort(change, cohortId, 'input.enrollmentId');
     assertNotArchived(Classroom, classroom, 'input.classroomId');
@@ -59,7 +54,7 @@ builder.mutationField('deleteTeachingAssignment', (t) =>
     resolve: (_, { id }, context) =>
       context.change(async (change) => {
         const assignment = await change.lock(TeachingAssignment.resource, id, MANAGE, 'id');
-        const { cohortId } = await change.lock(Enrollment.resource, assignment.enrollmentId, MANAGE, 'id');
+        const { cohortId } = await lockEnrollment(change, assignment.enrollmentId, MANAGE, 'id');
         await change.write.delete(teachingAssignments).where(eq(teachingAssignments.id, id));
         await follow(change, 'teaching_assignment.deleted', assignment, cohortId);
         return globalId(TeachingAssignment, id);

@@ -9,7 +9,7 @@ import { requires, requiresEverywhere } from '../../graphql/rule.ts';
 import { editRow } from '../edit.ts';
 import { findOpenCohort } from '../in-use.ts';
 import { Center, Cohort, District, Enrollment } from '../nodes.ts';
-import { followEnrollments } from './consequences.ts';
+import { followEnrollments, lockEnrollment } from './consequences.ts';
 import { authoriseEnrollment, createParticipant, insertEnrollment } from './enroll.ts';
 import { mergePlacement } from './placement.ts';
 import { reassign } from './reassign.ts';
@@ -108,7 +108,7 @@ for (const active of [false, true]) {
       : "Ends its user's access to the cohort. Others still see the enrollment, and what it submitted.",
     access: requires('enrollment.deactivate'),
     change: async (change, id) => {
-      const enrollment = await change.lock(Enrollment.resource, id, 'enrollment.deactivate', 'id');
+      const enrollment = await lockEnrollment(change, id, 'enrollment.deactivate', 'id');
       const { cohortId } = enrollment;
       if (active) await findOpenCohort(change, cohortId, 'id');
       const action = active ? 'enrollment.reactivated' : 'enrollment.deactivated';

@@ -9,6 +9,17 @@ import { enrollments, ledCenters, teachingAssignments, teams } from './tables.ts
 const inTheirCohort = equals(enrollments.cohortId, their.cohort);
 const atLedCenter = inSet(enrollments.centerId, their.ledCenters);
 
+export const enrollmentScopes = {
+  self: scope('this enrollment is their own', equals(enrollments.id, their.enrollment)),
+  // A team is in one cohort, so it needs no test of the cohort.
+  team: scope('this enrollment is in their team', equals(enrollments.teamId, their.team)),
+  center: scope('this enrollment is at a center they lead', and(inTheirCohort, atLedCenter)),
+  district: scope(
+    'this enrollment is in their district',
+    and(inTheirCohort, or(atLedCenter, equals(enrollments.districtId, their.district))),
+  ),
+};
+
 export const enrollmentResource = defineResource({
   name: 'Enrollment',
   table: enrollments,
@@ -25,16 +36,7 @@ export const enrollmentResource = defineResource({
     'reports.export',
     'users.create',
   ],
-  scopes: {
-    self: scope('this enrollment is their own', equals(enrollments.id, their.enrollment)),
-    // A team is in one cohort, so it needs no test of the cohort.
-    team: scope('this enrollment is in their team', equals(enrollments.teamId, their.team)),
-    center: scope('this enrollment is at a center they lead', and(inTheirCohort, atLedCenter)),
-    district: scope(
-      'this enrollment is in their district',
-      and(inTheirCohort, or(atLedCenter, equals(enrollments.districtId, their.district))),
-    ),
-  },
+  scopes: enrollmentScopes,
 });
 
 enrollmentResource.alsoAnswers(['cohort.view'], scope('this enrollment is in their cohort', inTheirCohort));

@@ -3,7 +3,7 @@ import { difference } from '../../audit/log.ts';
 import type { Change } from '../../graphql/change.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { findOpenCohort } from '../in-use.ts';
-import { followEnrollments } from './consequences.ts';
+import { followEnrollments, lockEnrollment } from './consequences.ts';
 import {
   checkPlaces,
   checkRoles,
@@ -19,7 +19,7 @@ import { enrollments } from './tables.ts';
 
 /** Changes an enrollment's roles, center, district or led centers. */
 export async function reassign(change: Change, id: string, input: PlacementInput): Promise<string> {
-  const enrollment = await change.lock(enrollmentResource, id, 'enrollment.edit_roles', 'input.enrollmentId');
+  const enrollment = await lockEnrollment(change, id, 'enrollment.edit_roles', 'input.enrollmentId');
   const { cohortId } = enrollment;
   const previous = await placementOf(change, enrollment);
   const placement = mergePlacement(input, previous);

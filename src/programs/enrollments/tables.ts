@@ -2,8 +2,11 @@ import { sql } from 'drizzle-orm';
 import {
   boolean,
   check,
+  doublePrecision,
+  type ForeignKeyBuilder,
   foreignKey,
   index,
+  type PgColumn,
   pgTable,
   primaryKey,
   text,
@@ -53,6 +56,11 @@ export const enrollments = pgTable(
     centerId: uuid(),
     districtId: uuid().references(() => districts.id),
     teamId: uuid(),
+    /** The pathway that staff chose, in place of its role's default. */
+    assignedPathwayId: uuid(),
+    /** Kept by `learning/completion.ts`, as is `completion`, so that a report reads this table alone. */
+    pathwayId: uuid(),
+    completion: doublePrecision(),
     createdAt: createdAt(),
   },
   (enrollment) => [
@@ -99,17 +107,22 @@ export const enrollments = pgTable(
 );
 export type EnrollmentRow = typeof enrollments.$inferSelect;
 
+/** A foreign key to an enrollment, which must be in the row's own cohort. */
+export function ofEnrollment(name: string, cohortId: PgColumn, enrollmentId: PgColumn): ForeignKeyBuilder {
+  return foreignKey({
+    name,
+    columns: [cohortId, enrollmentId],
+    foreignColumns: [enrollments.cohortId, enrollments.id],
+  });
+}
+
 /** The centers that staff named for a center leader. With none, they lead their own. */
 export const ledCenters = pgTable(
   'led_centers',
   { enrollmentId: uuid().notNull(), cohortId: uuid().notNull(), centerId: uuid().notNull() },
   (led) => [
     primaryKey({ name: 'led_centers_once', columns: [led.enrollmentId, led.centerId] }),
-    foreignKey({
-      name: 'led_centers_enrollment',
-      columns: [led.cohortId, led.enrollmentId],
-      foreignColumns: [enrollments.cohortId, enrollments.id],
-    }),
+    ofEnrollment('led_centers_enrollment', led.cohortId, led.enrollmentId),
     foreignKey({
       name: 'led_centers_center_in_cohort',
       columns: [led.cohortId, led.centerId],

@@ -49,7 +49,7 @@ relationField(Enrollment, 'district', District, {
 });
 relationField(Enrollment, 'team', Team, { id: (row) => row.teamId, description: 'Its team, if any.' });
 
-const byName: Order = {
+export const byUserName: Order = {
   type: 'text',
   key: (visible) =>
     alphabetical(
@@ -96,8 +96,8 @@ export const enrollmentLists = new Lists(Enrollment, {
   orders: {
     OLDEST: [byTime(enrollments.createdAt), 'In the order of enrolling.'],
     NEWEST: [reversed(byTime(enrollments.createdAt)), 'Latest to enroll first.'],
-    NAME: [byName, "By the user's name, A to Z."],
-    NAME_DESC: [reversed(byName), "By the user's name, Z to A."],
+    NAME: [byUserName, "By the user's name, A to Z."],
+    NAME_DESC: [reversed(byUserName), "By the user's name, Z to A."],
   },
 });
 

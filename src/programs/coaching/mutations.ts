@@ -1,0 +1,197 @@
+import { eq, sql } from 'drizzle-orm';
+import { defineQuery } from '../../access/reader.ts';
+import { userRoles } from '../../accounts/tables.ts';
+import { userRoleResource } from '../../accounts/users/policy.ts';
+import { User } from '../../accounts/users/types.ts';
+import { only } from '../../db/columns.ts';
+import type { InputFields } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { globalId, idOf, idsOf } from '../../graphql/ids.ts';
+import { between, notNull, paragraphs } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { archivable } from '../archiving.ts';
+import { editRow } from '../edit.ts';
+import { followEnrollments, lockEnrollment } from '../enrollments/consequences.ts';
+import { assertNotArchived, findOpenCohort } from '../in-use.ts';
+import { assertUnlocked } from '../learning/unlocked.ts';
+import { CoachingSession, Enrollment, Observation } from '../nodes.ts';
+import { type CoachingSessionRow, coachedObservations, coachingSessions } from './tables.ts';
+import { AttendanceEnum } from './types.ts';
+
+const MANAGE = 'coaching.manage';
+const DEFAULT_MINUTES = 60;
+
+function detailFields(t: InputFields) {
+  return {
+    coachId: t.id({
+      validate: idOf(User),
+      description: 'Who coaches. A new session has the viewer. Only an Admin names someone else.',
+    }),
+    minutes: t.int({
+      validate: between(1, 24 * 60),
+      description: `How long it lasts. A new session has ${DEFAULT_MINUTES}.`,
+    }),
+    notes: t.string({ validate: paragraphs(), description: 'Notes, which the mentor does not see.' }),
+    observationIds: t.idList({
+      validate: idsOf(Observation, 100),
+      description: "All the mentor's submitted observations that it is about.",
+    }),
+  };
+}
+
+inputMutation('createCoachingSession', {
+  type: CoachingSession,
+  description: 'Plans a coaching session with a mentor.',
+  access: requires(MANAGE),
+  input: (t) => ({
+    mentorId: t.id({ required: true, validate: idOf(Enrollment), description: "The mentor's enrollment." }),
+    startsAt: t.field({ type: 'DateTime', required: true, description: 'When it starts.' }),
+    ...detailFields(t),
+  }),
+  change: async (change, { mentorId, startsAt, notes, observationIds, ...input }) => {
+    const { cohortId, active, roles } = await change.find(
+      Enrollment.resource,
+      mentorId,
+      MANAGE,
+      'input.mentorId',
+    );
+    if (!active || !roles.includes('MENTOR'))
+      throw badInput('input.mentorId', 'Name an active enrollment with the role Mentor.');
+    await findOpenCohort(change, cohortId, 'input.mentorId');
+    const coachId = input.coachId ?? change.context.userId;
+    await assertCoach(change, coachId);
+    const time = { startsAt, minutes: input.minutes ?? DEFAULT_MINUTES };
+    const session = only(
+      await change.write
+        .insert(coachingSessions)
+        .values({ cohortId, mentorId, coachId, notes, ...time })
+        .returning(),
+    );
+    const subjects = [
+      globalId(CoachingSession, session.id),
+      globalId(Enrollment, mentorId),
+      globalId(User, coachId),
+    ];
+    await change.audit('programs', { action: 'coaching_session.created', subjects, cohortId, after: time });
+    if (observationIds) await linkObservations(change, session, observationIds);
+    return session.id;
+  },
+});
+
+inputMutation('updateCoachingSession', {
+  type: CoachingSession,
+  description: 'Edits a coaching session. What is left out stays as it is.',
+  access: requires(MANAGE),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(CoachingSession), description: 'The session.' }),
+    startsAt: t.field({ type: 'DateTime', description: 'When it starts.' }),
+    ...detailFields(t),
+  }),
+  change: async (change, { id, ...input }) => {
+    const session = await change.lock(CoachingSession.resource, id, MANAGE, 'input.id');
+    const { cohortId } = session;
+    await findOpenCohort(change, cohortId, 'input.id');
+    const coachId = notNull(input.coachId, 'input.coachId');
+    if (coachId && coachId !== session.coachId) await assertCoach(change, coachId);
+    const time = {
+      startsAt: notNull(input.startsAt, 'input.startsAt'),
+      minutes: notNull(input.minutes, 'input.minutes'),
+    };
+    await editRow(change, CoachingSession.resource, session, time, {
+      action: 'coaching_session.rescheduled',
+      cohortId,
+    });
+    await editRow(
+      change,
+      CoachingSession.resource,
+      session,
+      { coachId, notes: input.notes },
+      { action: 'coaching_session.updated', cohortId, withoutValues: true },
+    );
+    const observationIds = notNull(input.observationIds, 'input.observationIds');
+    if (observationIds) await linkObservations(change, session, observationIds);
+    return id;
+  },
+});
+
+inputMutation('markCoachingAttendance', {
+  type: CoachingSession,
+  description: 'Marks whether the mentor came.',
+  access: requires('coaching.mark_attendance'),
+  input: (t) => ({
+    sessionId: t.id({ required: true, validate: idOf(CoachingSession), description: 'The session.' }),
+    attendance: t.field({ type: AttendanceEnum, description: 'Null, or left out, clears the mark.' }),
+  }),
+  change: async (change, { sessionId, attendance = null }) => {
+    const path = 'input.sessionId';
+    const session = await change.lock(CoachingSession.resource, sessionId, 'coaching.mark_attendance', path);
+    assertNotArchived(CoachingSession, session, path);
+    const { id: cohortId, timeZone } = await findOpenCohort(change, session.cohortId, path);
+    if (attendance === session.attendance) return sessionId;
+    const mentor = await lockEnrollment(change, session.mentorId, 'coaching.mark_attendance', path);
+    if (attendance === 'ATTENDED')
+      await assertUnlocked(
+        change,
+        { ...mentor, timeZone },
+        ({ kind }) => kind === 'COACHING_ATTENDANCE',
+        path,
+      );
+    await editRow(
+      change,
+      CoachingSession.resource,
+      session,
+      { attendance },
+      { action: 'coaching_session.attendance_marked', cohortId },
+    );
+    await followEnrollments(change, [mentor.id]);
+    return sessionId;
+  },
+});
+
+archivable(CoachingSession, {
+  capability: MANAGE,
+  auditAs: 'coaching_session',
+  effect: 'An archived session is called off, and does not count as attended.',
+  cohortOf: (session) => session.cohortId,
+  follow: async (change, { cohortId, mentorId }) => {
+    await findOpenCohort(change, cohortId, 'id');
+    await followEnrollments(change, [mentorId]);
+  },
+});
+
+const staffRolesOf = defineQuery<object>(
+  (visible) => sql`select 1 from ${visible(userRoleResource)}
+    where ${userRoles.userId} = ${sql.placeholder('id')} and ${userRoles.role} in ('ADMIN', 'COACH')`,
+);
+
+/** A Coach cannot see the roles of others, so they can name only themselves. */
+async function assertCoach(change: Change, id: string): Promise<void> {
+  if (id === change.context.userId) return;
+  const { status } = await change.read.find(User.resource, id, 'input.coachId');
+  const roles = await change.read.query(staffRolesOf, { id });
+  if (status !== 'ACTIVE' || roles.length === 0) {
+    throw badInput('input.coachId', 'Name yourself. An Admin may name any active Coach or Admin.');
+  }
+}
+
+async function linkObservations(
+  change: Change,
+  { id: sessionId, cohortId, mentorId }: CoachingSessionRow,
+  ids: readonly string[],
+): Promise<void> {
+  const linked = await Promise.all(
+    ids.map((id) => change.read.find(Observation.resource, id, 'input.observationIds')),
+  );
+  if (!linked.every((observation) => observation.mentorId === mentorId && observation.submittedAt)) {
+    throw badInput('input.observationIds', "Name only observations that the session's mentor has submitted.");
+  }
+  await change.write.delete(coachedObservations).where(eq(coachedObservations.sessionId, sessionId));
+  if (ids.length > 0)
+    await change.write
+      .insert(coachedObservations)
+      .values(ids.map((observationId) => ({ sessionId, observationId })));
+  const subjects = [globalId(CoachingSession, sessionId), ...ids.map((id) => globalId(Observation, id))];
+  await change.audit('programs', { action: 'coaching_session.observations_linked', subjects, cohortId });
+}

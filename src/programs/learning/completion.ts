@@ -1,0 +1,89 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { literals } from '../../db/columns.ts';
+import type { Database } from '../../db/database.ts';
+import { prepare, type Statement } from '../../db/statement.ts';
+import { COHORT_ROLES } from '../enrollments/tables.ts';
+
+/** The one that staff assigned, or else the default of the first of its roles that has one. */
+const pathwayOfEnrollment = sql`(
+  select pathway.id from pathways pathway
+  cross join lateral (
+    select min(array_position(array[${literals(COHORT_ROLES)}], role)) as rank
+    from unnest(pathway.default_for) role where role = any(enrollment.roles)) as_default
+  where pathway.cohort_id = enrollment.cohort_id and pathway.archived_at is null
+    and (pathway.id = enrollment.assigned_pathway_id or rank is not null)
+  order by pathway.id is distinct from enrollment.assigned_pathway_id, rank limit 1)`;
+
+const shareOfRequired = (rows: SQL): SQL =>
+  sql`(select least(100, round(100.0 * count(*) / activity.required_count, 2))::float8 ${rows})`;
+
+/** From 0 to 100, computed from the records themselves. */
+const completionOfActivity = sql`case
+  when progress.exempt then 100
+  when activity.kind = 'EXTERNAL_COURSE' then coalesce(progress.reported, 0)
+  when activity.kind = 'ASSESSMENT_ROUND' then (
+    select case when bool_and(submitted_at is not null) then 100 else 0 end
+    from assessments where enrollment_id = chosen.id and round_id = activity.round_id)
+  when activity.kind = 'COACHING_ATTENDANCE' then ${shareOfRequired(
+    sql`from coaching_sessions where mentor_id = chosen.id and attendance = 'ATTENDED' and archived_at is null`,
+  )}
+  when activity.kind = 'OBSERVATIONS' then ${shareOfRequired(
+    sql`from observations where mentor_id = chosen.id and submitted_at is not null`,
+  )}
+end`;
+
+/**
+ * Writes only what differs. Progress outside the present pathway, and all of an archived cohort, stays as it was.
+ * A mean is never rounded up to 100, which would call someone finished who is not.
+ */
+function settle(which: SQL): Statement {
+  return prepare(sql`
+    with chosen as materialized (
+      select enrollment.id, ${pathwayOfEnrollment} as pathway_id
+      from enrollments enrollment
+      join cohorts cohort on cohort.id = enrollment.cohort_id and cohort.archived_at is null
+      where ${which}
+    ), scored as materialized (
+      select chosen.id as enrollment_id, chosen.pathway_id, activity.id as activity_id, activity.weight::numeric,
+        coalesce(progress.completion, 0) as kept, ${completionOfActivity} as completion
+      from chosen
+      left join activities activity on activity.pathway_id = chosen.pathway_id and activity.archived_at is null
+      left join activity_progress progress on progress.enrollment_id = chosen.id and progress.activity_id = activity.id
+    ), changed as (
+      insert into activity_progress (enrollment_id, activity_id, completion, completed_at)
+      select enrollment_id, activity_id, completion, case when completion = 100 then now() end
+      from scored where completion <> kept
+      on conflict (enrollment_id, activity_id)
+        do update set completion = excluded.completion, completed_at = excluded.completed_at
+      returning enrollment_id, activity_id, completion
+    ), history as (
+      insert into completion_changes (enrollment_id, activity_id, completion) select * from changed
+    )
+    update enrollments enrollment set pathway_id = total.pathway_id, completion = total.completion
+    from (
+      select enrollment_id, pathway_id,
+        case when mean < 100 then least(round(mean, 2), 99.99) else mean end::float8 as completion
+      from (
+        select enrollment_id, pathway_id, sum(weight * completion::numeric) / nullif(sum(weight), 0) as mean
+        from scored group by enrollment_id, pathway_id) exact) total
+    where enrollment.id = total.enrollment_id
+      and (enrollment.pathway_id, enrollment.completion) is distinct from (total.pathway_id, total.completion)`);
+}
+
+// One enrollment has a statement of its own, since PostgreSQL would plan the one for a list anew on every run.
+const forOne = settle(sql`enrollment.id = ${sql.placeholder('id')}`);
+const forMany = settle(sql`enrollment.id = any(${sql.placeholder('enrollmentIds')}::uuid[])`);
+const forCohort = settle(sql`enrollment.cohort_id = ${sql.placeholder('cohortId')}`);
+
+/**
+ * Brings the kept pathway and completion up to date, and adds each change to the history. The caller
+ * must hold the locks of `consequences.ts`, taken by an earlier statement, so that this one sees every rival's work.
+ */
+export async function settleCompletion(
+  transaction: Database,
+  chosen: { enrollmentIds: readonly string[] } | { cohortId: string },
+): Promise<void> {
+  if ('cohortId' in chosen) await transaction.run(forCohort, chosen);
+  else if (chosen.enrollmentIds.length === 1) await transaction.run(forOne, { id: chosen.enrollmentIds[0] });
+  else await transaction.run(forMany, chosen);
+}

@@ -1,0 +1,191 @@
+import { eq, sql } from 'drizzle-orm';
+import { byTime, having, matching, reversed } from '../../access/list.ts';
+import { User } from '../../accounts/users/types.ts';
+import { only } from '../../db/columns.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { explainConstraints } from '../../graphql/database-errors.ts';
+import { badInput, conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { paragraphs } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { relationField } from '../../graphql/node.ts';
+import { requires } from '../../graphql/rule.ts';
+import { lockEnrollment } from '../enrollments/consequences.ts';
+import { findInUse, findOpenCohort } from '../in-use.ts';
+import { Activity, ActivityOverride, Cohort, Enrollment } from '../nodes.ts';
+import { saveProgress } from './save-progress.ts';
+import { activityOverrides, type OverrideRow } from './tables.ts';
+
+const CAPABILITIES = { EXEMPT: 'overrides.apply', UNLOCK: 'overrides.unlock' } as const;
+
+const OverrideKind = builder.enumType('ActivityOverrideKind', {
+  description: 'What an override does.',
+  values: {
+    EXEMPT: { description: 'The activity counts as 100.' },
+    UNLOCK: { description: 'Its release date and delay do not apply.' },
+  },
+});
+
+builder.objectFields(ActivityOverride, (t) => ({
+  kind: t.expose('kind', { type: OverrideKind, description: 'What it does.' }),
+  liftsPrerequisites: t.exposeBoolean('liftsPrerequisites', {
+    description: 'Whether an unlock lifts the prerequisites too.',
+  }),
+  reason: t.exposeString('reason', { description: 'Why it was applied.' }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was applied.' }),
+  revokedAt: t.expose('revokedAt', { type: 'DateTime', nullable: true, description: 'When it was revoked.' }),
+}));
+relationField(ActivityOverride, 'enrollment', Enrollment, {
+  id: (row) => row.enrollmentId,
+  required: true,
+  description: 'For whom.',
+});
+relationField(ActivityOverride, 'activity', Activity, {
+  id: (row) => row.activityId,
+  required: true,
+  description: 'In which activity.',
+});
+relationField(ActivityOverride, 'appliedBy', User, {
+  id: (row) => row.appliedById,
+  description: 'Who applied it.',
+});
+
+const overrideLists = new Lists(ActivityOverride, {
+  input: builder.inputType('ActivityOverrideFilter', {
+    description: 'Narrows a list of activity overrides.',
+    fields: (t) => ({
+      cohortId: t.id({ validate: idOf(Cohort), description: 'In this cohort.' }),
+      enrollmentId: t.id({ validate: idOf(Enrollment), description: 'For this enrollment.' }),
+      activityId: t.id({ validate: idOf(Activity), description: 'In this activity.' }),
+      kind: t.field({ type: OverrideKind, description: 'Of this kind.' }),
+      revoked: t.boolean({ description: 'Only revoked ones, or only those in force. Both by default.' }),
+    }),
+  }),
+  filters: {
+    cohortId: matching(activityOverrides.cohortId),
+    enrollmentId: matching(activityOverrides.enrollmentId),
+    activityId: matching(activityOverrides.activityId),
+    kind: matching(activityOverrides.kind),
+    revoked: having(activityOverrides.revokedAt),
+  },
+  orders: {
+    NEWEST: [reversed(byTime(activityOverrides.createdAt)), 'Newest first.'],
+    OLDEST: [byTime(activityOverrides.createdAt), 'Oldest first.'],
+  },
+});
+overrideLists.rootField('activityOverrides', 'Exemptions and unlocks, with their reasons. For staff.');
+overrideLists.fieldOn(
+  Enrollment,
+  'activityOverrides',
+  'enrollmentId',
+  'Its exemptions and unlocks. For staff.',
+);
+
+explainConstraints({
+  activity_overrides_once: () =>
+    conflict('Such an override is in force already. Revoke it first.', 'input.activityId'),
+});
+
+const reason = paragraphs(2000).trim().min(1, 'Give a reason.');
+
+function overrideFields(t: InputFields) {
+  return {
+    enrollmentId: t.id({ required: true, validate: idOf(Enrollment), description: 'For whom.' }),
+    activityId: t.id({
+      required: true,
+      validate: idOf(Activity),
+      description: 'An activity of their pathway.',
+    }),
+    reason: t.string({ required: true, validate: reason, description: 'Why. It goes into the audit log.' }),
+  };
+}
+
+inputMutation('exemptFromActivity', {
+  type: ActivityOverride,
+  description: 'Counts an activity as 100 for one enrollment.',
+  access: requires(CAPABILITIES.EXEMPT),
+  input: overrideFields,
+  change: (change, input) => apply(change, { ...input, kind: 'EXEMPT', liftsPrerequisites: false }),
+});
+
+inputMutation('unlockActivity', {
+  type: ActivityOverride,
+  description: "Lifts an activity's release date and delay for one enrollment.",
+  access: requires(CAPABILITIES.UNLOCK),
+  input: (t) => ({
+    ...overrideFields(t),
+    liftPrerequisites: t.boolean({ description: 'Lifts its prerequisites too. False by default.' }),
+  }),
+  change: (change, { liftPrerequisites, ...input }) =>
+    apply(change, { ...input, kind: 'UNLOCK', liftsPrerequisites: liftPrerequisites ?? false }),
+});
+
+inputMutation('revokeActivityOverride', {
+  type: ActivityOverride,
+  description: 'Ends an override. It takes the capability that applies its kind.',
+  access: requires(CAPABILITIES.EXEMPT, CAPABILITIES.UNLOCK),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(ActivityOverride), description: 'The override.' }),
+    reason: t.string({ required: true, validate: reason, description: 'Why. It goes into the audit log.' }),
+  }),
+  change: async (change, { id, reason }) => {
+    const { enrollmentId, cohortId, kind } = await change.read.find(
+      ActivityOverride.resource,
+      id,
+      'input.id',
+    );
+    await lockEnrollment(change, enrollmentId, CAPABILITIES[kind], 'input.id');
+    await findOpenCohort(change, cohortId, 'input.id');
+    const override = await change.read.find(ActivityOverride.resource, id, 'input.id');
+    if (override.revokedAt) return id;
+    await change.write
+      .update(activityOverrides)
+      .set({ revokedAt: sql`now()` })
+      .where(eq(activityOverrides.id, id));
+    await follow(change, { ...override, reason }, false);
+    return id;
+  },
+});
+
+type NewOverride = Pick<
+  OverrideRow,
+  'enrollmentId' | 'activityId' | 'kind' | 'liftsPrerequisites' | 'reason'
+>;
+
+async function apply(change: Change, input: NewOverride): Promise<string> {
+  const { cohortId, pathwayId } = await lockEnrollment(
+    change,
+    input.enrollmentId,
+    CAPABILITIES[input.kind],
+    'input.enrollmentId',
+  );
+  await findOpenCohort(change, cohortId, 'input.enrollmentId');
+  const activity = await findInUse(change, Activity.resource, input.activityId, 'input.activityId');
+  if (activity.pathwayId !== pathwayId)
+    throw badInput('input.activityId', "This activity is not in the enrollment's pathway.");
+  const values = { ...input, cohortId, appliedById: change.context.userId };
+  const override = only(await change.write.insert(activityOverrides).values(values).returning());
+  await follow(change, override, true);
+  return override.id;
+}
+
+async function follow(change: Change, override: OverrideRow, inForce: boolean): Promise<void> {
+  const { id, cohortId, enrollmentId, activityId, kind, liftsPrerequisites, reason } = override;
+  const set =
+    kind === 'EXEMPT'
+      ? { exempt: inForce }
+      : { datesLifted: inForce, prerequisitesLifted: inForce && liftsPrerequisites };
+  await saveProgress(change, { enrollmentId, activityId }, set);
+  await change.audit('programs', {
+    action: inForce ? 'override.applied' : 'override.revoked',
+    subjects: [
+      globalId(ActivityOverride, id),
+      globalId(Enrollment, enrollmentId),
+      globalId(Activity, activityId),
+    ],
+    cohortId,
+    after: { kind, liftsPrerequisites, reason },
+  });
+}

@@ -1,0 +1,70 @@
+import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
+import { equals } from '../../access/condition.ts';
+import { defineResource, type Scopes, scope } from '../../access/resource.ts';
+import { users } from '../../accounts/tables.ts';
+import { cohorts } from '../cohorts/tables.ts';
+import { enrollmentResource } from '../enrollments/policy.ts';
+import { enrollments } from '../enrollments/tables.ts';
+import { their } from '../roles.ts';
+import { activities, activityOverrides, activityProgress, completionChanges, pathways } from './tables.ts';
+
+enrollmentResource.extend({
+  actions: ['pathway.manage', 'overrides.apply', 'overrides.unlock', 'progress.report'],
+});
+
+export const pathwayResource = defineResource({
+  name: 'Pathway',
+  table: pathways,
+  view: 'cohort.view',
+  actions: ['pathway.manage', 'activity.manage', 'unlock_rules.manage'],
+  scopes: { enrolled: scope('this pathway is in their cohort', equals(pathways.cohortId, their.cohort)) },
+});
+
+export const activityResource = defineResource({
+  name: 'Activity',
+  table: activities,
+  view: 'cohort.view',
+  actions: ['activity.manage', 'unlock_rules.manage'],
+  scopes: { enrolled: scope('this activity is in their cohort', equals(activities.cohortId, their.cohort)) },
+});
+
+const ofTheEnrollment = (column: PgColumn): Scopes =>
+  enrollmentResource.scopesThrough({
+    column,
+    other: enrollments.id,
+    says: 'this is the progress of an enrollment',
+  });
+
+export const progressResource = defineResource({
+  name: 'ActivityProgress',
+  table: activityProgress,
+  view: 'reports.view',
+  scopes: ofTheEnrollment(activityProgress.enrollmentId),
+});
+
+export const completionChangeResource = defineResource({
+  name: 'CompletionChange',
+  table: completionChanges,
+  view: 'reports.view',
+  scopes: ofTheEnrollment(completionChanges.enrollmentId),
+});
+
+/** It has no scope but `all`: a reason can be personal, so only staff read it. */
+export const overrideResource = defineResource({
+  name: 'ActivityOverride',
+  table: activityOverrides,
+  view: 'overrides.apply',
+  actions: ['overrides.unlock'],
+});
+
+const forReporting = <Table extends PgTable>(name: string, table: Table) =>
+  defineResource({ name, table, view: 'progress.report' });
+
+/** What `reportProgress` matches against, so that an LMS's key needs no other capability. No field returns these rows. */
+export const lms = {
+  accounts: forReporting('LmsAccount', users),
+  cohorts: forReporting('LmsCohort', cohorts),
+  enrollments: forReporting('LmsEnrollment', enrollments),
+  activities: forReporting('LmsActivity', activities),
+  progress: forReporting('LmsProgress', activityProgress),
+};

@@ -1,0 +1,44 @@
+import { only } from '../../db/columns.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { archivable } from '../archiving.ts';
+import { QuestionInputType } from '../assessments/instrument-mutations.ts';
+import { checkQuestions } from '../assessments/questions.ts';
+import { findOpenCohort } from '../in-use.ts';
+import { Cohort, ObservationForm } from '../nodes.ts';
+import { observationForms } from './tables.ts';
+
+inputMutation('createObservationForm', {
+  type: ObservationForm,
+  description: "Makes a form for a cohort's mentors. To change one, archive it and make another.",
+  access: requires('activity.manage'),
+  input: (t) => ({
+    cohortId: t.id({ required: true, validate: idOf(Cohort), description: 'Its cohort.' }),
+    title: t.string({ required: true, validate: line(), description: 'Its title.' }),
+    questions: t.field({ type: [QuestionInputType], required: true, description: 'In the order of asking.' }),
+  }),
+  change: async (change, { cohortId, title, questions }) => {
+    await findOpenCohort(change, cohortId, 'input.cohortId');
+    const values = { cohortId, title, questions: checkQuestions(questions) };
+    const form = only(await change.write.insert(observationForms).values(values).returning());
+    await change.require(ObservationForm.resource, form, 'activity.manage', 'input.cohortId');
+    const subjects = [globalId(ObservationForm, form.id)];
+    await change.audit('programs', {
+      action: 'observation_form.created',
+      subjects,
+      cohortId,
+      after: { title },
+    });
+    return form.id;
+  },
+});
+
+archivable(ObservationForm, {
+  capability: 'activity.manage',
+  auditAs: 'observation_form',
+  effect: 'An archived form starts no new observations. Drafts on it can be finished.',
+  cohortOf: (form) => form.cohortId,
+  follow: (change, form) => findOpenCohort(change, form.cohortId, 'id'),
+});

@@ -1,0 +1,186 @@
+import { eq, sql } from 'drizzle-orm';
+import { only } from '../../db/columns.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import { badInput, conflict, type InputPath } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { notNull, paragraphs } from '../../graphql/inputs.ts';
+import { idMutation, inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { checkAnswers } from '../assessments/answers.ts';
+import { editRow } from '../edit.ts';
+import { followEnrollments, lockEnrollment } from '../enrollments/consequences.ts';
+import type { EnrollmentRow } from '../enrollments/tables.ts';
+import { findInUse, findOpenCohort } from '../in-use.ts';
+import { assertUnlocked } from '../learning/unlocked.ts';
+import { Enrollment, Observation, ObservationForm } from '../nodes.ts';
+import { their } from '../roles.ts';
+import { type ObservationRow, observations } from './tables.ts';
+
+const SUBMIT = 'observation.submit';
+
+const ObservationAnswerInput = builder.inputType('ObservationAnswerInput', {
+  description: 'An answer to one question of a form.',
+  fields: (t) => ({
+    question: t.string({ required: true, description: "The question's key." }),
+    value: t.field({ type: 'JSON', required: true, description: "A value of the question's type." }),
+  }),
+});
+
+function contentFields(t: InputFields) {
+  return {
+    answers: t.field({ type: [ObservationAnswerInput], description: 'All the answers to its form so far.' }),
+    notes: t.string({ validate: paragraphs(), description: 'What the mentor saw, in their own words.' }),
+  };
+}
+
+inputMutation('createObservation', {
+  type: Observation,
+  description: "Writes an observation of a teacher in the viewer's team, as a draft or submitted at once.",
+  access: requires(SUBMIT),
+  input: (t) => ({
+    teacherId: t.id({ required: true, validate: idOf(Enrollment), description: "The teacher's enrollment." }),
+    observedOn: t.field({ type: 'Date', required: true, description: 'The day of the visit.' }),
+    formId: t.id({
+      validate: idOf(ObservationForm),
+      description: 'A form of the cohort. Without one, it has notes only.',
+    }),
+    ...contentFields(t),
+    submit: t.boolean({ description: 'Submits it too. False by default.' }),
+  }),
+  change: async (change, { teacherId, observedOn, formId = null, answers, notes = null, submit }) => {
+    const teacher = await change.find(Enrollment.resource, teacherId, SUBMIT, 'input.teacherId');
+    const { cohortId } = teacher;
+    const mentorId = ownEnrollmentIn(change, cohortId);
+    assertObservable(teacher, mentorId, 'input.teacherId');
+    await findOpenCohort(change, cohortId, 'input.teacherId');
+    const form = formId && (await findInUse(change, ObservationForm.resource, formId, 'input.formId'));
+    if (form && form.cohortId !== cohortId) throw badInput('input.formId', 'This form is in another cohort.');
+
+    const values = { cohortId, mentorId, teacherId, observedOn, formId, answers: answers ?? [], notes };
+    await checkContent(change, values, 'draft');
+    const draft = only(await change.write.insert(observations).values(values).returning());
+    await audit(change, 'observation.created', draft);
+    if (submit) await submitDraft(change, draft, 'input.teacherId');
+    return draft.id;
+  },
+});
+
+inputMutation('updateObservation', {
+  type: Observation,
+  description: 'Edits a draft. What is left out stays as it is.',
+  access: requires(SUBMIT),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(Observation), description: 'The draft.' }),
+    observedOn: t.field({ type: 'Date', description: 'The day of the visit.' }),
+    ...contentFields(t),
+  }),
+  change: async (change, { id, observedOn, answers, notes }) => {
+    const draft = await lockDraft(change, id, 'input.id');
+    const patch = {
+      observedOn: notNull(observedOn, 'input.observedOn'),
+      answers: notNull(answers, 'input.answers'),
+      notes,
+    };
+    await checkContent(change, { ...draft, answers: patch.answers ?? [] }, 'draft');
+    await editRow(change, Observation.resource, draft, patch, {
+      action: 'observation.updated',
+      cohortId: draft.cohortId,
+      withoutValues: true,
+    });
+    return id;
+  },
+});
+
+idMutation('submitObservation', {
+  type: Observation,
+  description: 'Submits a draft, which then never changes. Repeating this is harmless.',
+  access: requires(SUBMIT),
+  change: async (change, id) => {
+    const observation = await change.lock(Observation.resource, id, SUBMIT, 'id');
+    if (observation.submittedAt) return id;
+    assertObservable(
+      await change.read.find(Enrollment.resource, observation.teacherId, 'id'),
+      observation.mentorId,
+      'id',
+    );
+    await submitDraft(change, observation, 'id');
+    return id;
+  },
+});
+
+builder.mutationField('deleteObservation', (t) =>
+  t.id({
+    nullable: true,
+    description: 'Discards a draft, and returns its id.',
+    access: requires(SUBMIT),
+    args: { id: t.arg.id({ required: true, validate: idOf(Observation) }) },
+    resolve: (_, { id }, context) =>
+      context.change(async (change) => {
+        const draft = await lockDraft(change, id, 'id');
+        await change.write.delete(observations).where(eq(observations.id, id));
+        await audit(change, 'observation.deleted', draft);
+        return globalId(Observation, id);
+      }),
+  }),
+);
+
+function ownEnrollmentIn({ viewer }: Change, cohortId: string): string {
+  const membership = viewer.holding(SUBMIT).find(({ facts }) => facts[their.cohort.name] === cohortId);
+  const id = membership?.facts[their.enrollment.name];
+  if (typeof id !== 'string') throw new Error(`${SUBMIT} was held without an enrollment.`);
+  return id;
+}
+
+function assertObservable({ id, active, roles }: EnrollmentRow, mentorId: string, path: InputPath): void {
+  if (id === mentorId || !active || !roles.includes('TEACHER')) {
+    throw badInput(path, 'An observation is about an active teacher, other than yourself.');
+  }
+}
+
+async function lockDraft(change: Change, id: string, path: InputPath): Promise<ObservationRow> {
+  const observation = await change.lock(Observation.resource, id, SUBMIT, path);
+  if (observation.submittedAt)
+    throw conflict('This observation has been submitted, and cannot be changed.', path);
+  await findOpenCohort(change, observation.cohortId, path);
+  return observation;
+}
+
+/** A draft may leave required questions open. */
+async function checkContent(
+  change: Change,
+  { formId, answers, notes }: Pick<ObservationRow, 'formId' | 'answers' | 'notes'>,
+  stage: 'draft' | 'final',
+): Promise<void> {
+  if (formId) {
+    const { questions } = await change.read.find(ObservationForm.resource, formId);
+    checkAnswers(
+      answers,
+      stage === 'final' ? questions : questions.map((question) => ({ ...question, required: false })),
+    );
+  } else if (answers.length > 0)
+    throw badInput('input.answers', 'An observation with no form takes notes only.');
+  else if (stage === 'final' && !notes?.trim())
+    throw badInput('input.notes', 'An observation with no form needs notes.');
+}
+
+async function submitDraft(change: Change, draft: ObservationRow, path: InputPath): Promise<void> {
+  const mentor = await lockEnrollment(change, draft.mentorId, SUBMIT, path);
+  const { timeZone } = await findOpenCohort(change, draft.cohortId, path);
+  await assertUnlocked(change, { ...mentor, timeZone }, ({ kind }) => kind === 'OBSERVATIONS', path);
+  await checkContent(change, draft, 'final');
+  await change.write
+    .update(observations)
+    .set({ submittedAt: sql`now()` })
+    .where(eq(observations.id, draft.id));
+  await followEnrollments(change, [mentor.id]);
+  await audit(change, 'observation.submitted', draft);
+}
+
+function audit(change: Change, action: string, { id, teacherId, cohortId }: ObservationRow): Promise<void> {
+  return change.audit('programs', {
+    action,
+    subjects: [globalId(Observation, id), globalId(Enrollment, teacherId)],
+    cohortId,
+  });
+}

@@ -1,0 +1,74 @@
+import type { Selection } from '../../access/list.ts';
+import { builder } from '../../graphql/builder.ts';
+import { connectionType } from '../../graphql/connection.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { relationField } from '../../graphql/node.ts';
+import { filtered } from '../../graphql/rule.ts';
+import type { EnrollmentRow } from '../enrollments/tables.ts';
+import { ActivityProgress, COMPLETION_DESCRIPTION, stepsOf } from '../learning/progress-types.ts';
+import { Enrollment, Pathway } from '../nodes.ts';
+import { onlyActive, type people } from './people.ts';
+import { reported } from './policy.ts';
+import { DIMENSIONS, type Slice } from './totals.ts';
+
+export const reportAccess = filtered(reported.enrollments);
+
+const ParticipantReport = builder.objectRef<EnrollmentRow>('ParticipantReport').implement({
+  description: 'Where one participant stands.',
+  access: reportAccess,
+  fields: (t) => ({
+    completion: t.exposeFloat('completion', { nullable: true, description: COMPLETION_DESCRIPTION }),
+    byActivity: t.field({
+      type: [ActivityProgress],
+      description: 'Each activity of their pathway, in order.',
+      resolve: (enrollment, _, { read }) => stepsOf(read, enrollment),
+    }),
+  }),
+});
+relationField(ParticipantReport, 'enrollment', Enrollment, {
+  id: (row) => row.id,
+  description: 'Who it is.',
+});
+relationField(ParticipantReport, 'pathway', Pathway, {
+  id: (row) => row.pathwayId,
+  description: 'What they follow.',
+});
+
+export const ParticipantReportConnection = connectionType(ParticipantReport, reportAccess);
+
+export const ParticipantReportOrder = builder.enumType('ParticipantReportOrder', {
+  description: 'How the participants of a report are sorted.',
+  values: {
+    NAME: { description: 'By name, A to Z.' },
+    NAME_DESC: { description: 'By name, Z to A.' },
+    COMPLETION: { description: 'Least complete first, after those with no completion.' },
+    COMPLETION_DESC: { description: 'Most complete first.' },
+  },
+});
+
+type PeopleSelection = Selection<keyof typeof people.filters>;
+
+export function peopleOf({ selection, place }: Slice): PeopleSelection {
+  const filter: NonNullable<PeopleSelection['filter']> = onlyActive(selection);
+  let within: PeopleSelection['within'];
+  for (const name of DIMENSIONS) {
+    const id = place[name];
+    if (id === null) filter[`no ${name}`] = true;
+    if (!id) continue;
+    // The narrowest id goes into `within`, so that the lists of sibling slices share a statement.
+    if (within) filter[within[0]] = within[1];
+    within = [name, id];
+  }
+  return { filter, within };
+}
+
+builder.queryField('participantReport', (t) =>
+  t.field({
+    type: ParticipantReport,
+    nullable: true,
+    description: "The report on one enrollment in the viewer's scope, active or not.",
+    access: reportAccess,
+    args: { enrollmentId: t.arg.id({ required: true, validate: idOf(Enrollment) }) },
+    resolve: (_, { enrollmentId }, { read }) => read.find(reported.enrollments, enrollmentId),
+  }),
+);
