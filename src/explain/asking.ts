@@ -3,7 +3,7 @@ import { pastTheFilters } from '../access/past-the-filters.ts';
 import type { Context } from '../graphql/context.ts';
 import { forbidden, notFound } from '../graphql/errors.ts';
 import { globalId } from '../graphql/ids.ts';
-import { type Target, tryRules } from './evidence.ts';
+import { isStored, type Target } from './evidence.ts';
 import { type Explanation, explain, type Question } from './explain.ts';
 import './policy.ts';
 
@@ -50,7 +50,6 @@ export async function askWhy(
 /** Refuses unless the viewer may list everyone's access to this object, and it exists. */
 export async function admitToHolders(context: Context, target: Target): Promise<void> {
   if (!oversees(context, target)) throw refusal(context);
-  const found = await tryRules(pastTheFilters(context), context.viewer, target.resource.view, target);
-  if (!found) throw notFound(target.resource.name, 'objectId');
+  if (!(await isStored(pastTheFilters(context), target))) throw notFound(target.resource.name, 'objectId');
   await auditIfPrivate(context, 'access.holders_listed', target);
 }

@@ -92,6 +92,12 @@ export async function tryRules(
   );
 }
 
+/** True also for a row that is no part of the resource just now, such as a record in the trash. */
+export async function isStored(database: Database, { resource, id }: Target): Promise<boolean> {
+  const lookup = prepare(sql`select from ${resource.table} where id = ${sql.placeholder('id')}`);
+  return (await database.run(lookup, { id })).length > 0;
+}
+
 function isOpenFor({ identity }: Viewer, grant: Grant, membership: Membership): boolean {
   return isOpen(grant, membership, identity?.inAdminArea ?? false);
 }

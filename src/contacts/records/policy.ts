@@ -1,5 +1,5 @@
 import { and, type Condition, equals, exists, is, isSet, lacks, or } from '../../access/condition.ts';
-import { defineResource, type Resource, scope } from '../../access/resource.ts';
+import { defineResource, type Resource, type Scope, scope } from '../../access/resource.ts';
 import { viewerId } from '../../access/role.ts';
 import { auditInAdminArea } from '../admin-area.ts';
 import { images } from '../images/tables.ts';
@@ -33,6 +33,8 @@ const notThereAsViewer = or(
   lacks(records.id, placements.recordId, memberOf(placements.workspaceId, 'VIEWER')),
 );
 
+const byShare = (says: string, condition: Condition): Scope => ({ says, condition, share: true });
+
 const author = scope('they wrote this record', theirOwn);
 
 // biome-ignore format: a table
@@ -41,9 +43,9 @@ const scopes = {
   workspaceAdmin:    scope('this record is open to a workspace where they are an admin', inWorkspaceAs('ADMIN')),
   workspaceMember:   scope('this record is open to a workspace where they are a member', inWorkspaceAs('MEMBER')),
   workspaceViewer:   scope('this record is open to a workspace where they are a viewer', inWorkspaceAs('VIEWER')),
-  editShare:         scope('this record is shared with them to edit, and is not private', sharedTo('EDIT')),
-  viewShare:         scope('this record is shared with them to view, and is not private', sharedTo('VIEW')),
-  decidingEditShare: scope('this record is shared with them to edit, and is neither private nor open to a workspace where they are a viewer',
+  editShare:         byShare('this record is shared with them to edit, and is not private', sharedTo('EDIT')),
+  viewShare:         byShare('this record is shared with them to view, and is not private', sharedTo('VIEW')),
+  decidingEditShare: byShare('this record is shared with them to edit, and is neither private nor open to a workspace where they are a viewer',
                            and(sharedTo('EDIT'), notThereAsViewer)),
 };
 
