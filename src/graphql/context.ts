@@ -78,19 +78,23 @@ export class Context {
 
   /** Runs the work in one transaction, then reloads the viewer, whose access it may have changed. */
   async change<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {
-    const result = await this.#pool.transaction((transaction) => {
-      const run = (): Promise<Result> => work(new Change(transaction, this));
-      return this.retryGuard ? this.retryGuard.change(transaction, run) : run();
-    });
+    const result = await this.#commit(work);
     await this.refresh();
     return result;
   }
 
   /** The same, one statement cheaper, for frequent work that cannot change anyone's roles or their facts. */
   async changeKeepingRoles<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {
-    const result = await this.#pool.transaction((transaction) => work(new Change(transaction, this)));
+    const result = await this.#commit(work);
     this.#startAfresh(this.viewer);
     return result;
+  }
+
+  #commit<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {
+    return this.#pool.transaction((transaction) => {
+      const run = (): Promise<Result> => work(new Change(transaction, this));
+      return this.retryGuard ? this.retryGuard.change(transaction, run) : run();
+    });
   }
 
   /** Reloads the viewer, and forgets every row and verdict. */
