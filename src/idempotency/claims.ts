@@ -7,6 +7,8 @@ export type Stored = typeof keys.$inferSelect;
 /** One try at one mutation field under a key. */
 export type Claim = Pick<Stored, 'userId' | 'keyHash' | 'position' | 'fingerprint' | 'attempt'>;
 
+export type Trace = { readonly objectId: string } | { readonly outcome: Outcome };
+
 const isLive = gt(keys.createdAt, sql`now() - interval '24 hours'`);
 
 function rowOf({ userId, keyHash, position }: Claim): SQL | undefined {
@@ -35,14 +37,10 @@ export async function takeKey({ orm }: Database, claim: Claim): Promise<boolean>
   return taken.length > 0;
 }
 
-export async function record(
-  { orm }: Database,
-  claim: Claim,
-  result: { objectId: string } | { outcome: Outcome },
-): Promise<void> {
+export async function record({ orm }: Database, claim: Claim, trace: Trace): Promise<void> {
   await orm
     .update(keys)
-    .set(result)
+    .set(trace)
     .where(and(rowOf(claim), eq(keys.attempt, claim.attempt)));
 }
 

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { GraphQLResolveInfo } from 'graphql';
-import { z } from 'zod';
 import { pastTheFilters } from '../access/past-the-filters.ts';
 import type { Database } from '../db/database.ts';
 import { loggable } from '../db/failures.ts';
@@ -9,7 +8,7 @@ import type { Context, MutationCall, RetryGuard } from '../graphql/context.ts';
 import { badInput, conflict } from '../graphql/errors.ts';
 import { type Claim, findStored, forgetExpired, record, type Stored, takeKey } from './claims.ts';
 import { fingerprint, hashKey } from './fingerprint.ts';
-import { outcomeOf, replay } from './outcomes.ts';
+import { outcomeOf, replay, traceOf } from './outcomes.ts';
 import type { Outcome } from './tables.ts';
 
 export const IDEMPOTENCY_HEADER = 'Idempotency-Key';
@@ -22,7 +21,7 @@ const POLL_MILLISECONDS = 50;
 export class KeyedRequest implements RetryGuard {
   #fieldsSeen = 0;
   /** Mutation fields run one after another, so one claim is open at a time. */
-  #claim: Claim | undefined;
+  #open: { readonly claim: Claim; readonly info: GraphQLResolveInfo } | undefined;
 
   constructor(
     private readonly context: Context,
@@ -47,7 +46,7 @@ export class KeyedRequest implements RetryGuard {
     const earlier = await findStored(this.#database, claim);
     if (earlier) return this.#replay(claim, earlier, info);
 
-    this.#claim = claim;
+    this.#open = { claim, info };
     try {
       const result = await resolve();
       await this.#settle(claim, outcomeOf(result, info));
@@ -59,18 +58,18 @@ export class KeyedRequest implements RetryGuard {
       if (stored) await this.#settle(claim, { kind: 'failed' });
       throw error;
     } finally {
-      this.#claim = undefined;
+      this.#open = undefined;
     }
   }
 
   async change<Result>(transaction: Database, work: () => Promise<Result>): Promise<Result> {
-    const claim = this.#claim;
-    if (!claim) return work();
+    if (!this.#open) return work();
+    const { claim, info } = this.#open;
     if (!(await takeKey(transaction, claim)))
       throw conflict(`Another request has this ${IDEMPOTENCY_HEADER}. Retry.`);
     const result = await work();
-    const objectId = z.guid().safeParse(result).data;
-    if (objectId) await record(transaction, claim, { objectId });
+    const trace = traceOf(result, info);
+    if (trace) await record(transaction, claim, trace);
     return result;
   }
 

@@ -1,4 +1,5 @@
 import {
+  GraphQLID,
   type GraphQLResolveInfo,
   getNullableType,
   isAbstractType,
@@ -9,11 +10,13 @@ import { z } from 'zod';
 import type { Reader } from '../access/reader.ts';
 import type { Identified, Resource } from '../access/resource.ts';
 import { ClientError } from '../graphql/errors.ts';
+import { parseGlobalId } from '../graphql/ids.ts';
 import { allNodeResources } from '../graphql/node.ts';
-import type { Stored } from './claims.ts';
+import { receiptShape } from '../graphql/receipts.ts';
+import type { Stored, Trace } from './claims.ts';
 import type { Outcome } from './tables.ts';
 
-/** A String or an object that is no `Node` could hold a token or answers, so neither is ever kept. */
+/** A String or an object that is no `Node` could hold a token or answers, so neither is kept, save a receipt. */
 const HARMLESS_SCALARS = ['Boolean', 'Int', 'ID'];
 const plainValue = z.union([z.string(), z.number(), z.boolean()]);
 const identified = z.object({ id: z.guid() });
@@ -24,8 +27,25 @@ export function outcomeOf(result: unknown, info: GraphQLResolveInfo): Outcome {
   const value = plainValue.safeParse(result).data;
   if (isScalarType(type) && HARMLESS_SCALARS.includes(type.name) && value !== undefined)
     return { kind: 'plain', value };
+  const receipt = receiptOf(result, info);
+  if (receipt) return { kind: 'plain', value: receipt };
   const id = identified.safeParse(result).data?.id;
   return id && resourcesOf(info).length > 0 ? { kind: 'node', id } : { kind: 'withheld' };
+}
+
+/** What a change's own result tells of the reply, to commit with it in case the server gets no further. */
+export function traceOf(result: unknown, info: GraphQLResolveInfo): Trace | undefined {
+  const objectId = z.guid().safeParse(result).data;
+  if (objectId) return { objectId };
+  const isId =
+    getNullableType(info.returnType) === GraphQLID && typeof result === 'string' && parseGlobalId(result);
+  const value = isId ? result : receiptOf(result, info);
+  return value ? { outcome: { kind: 'plain', value } } : undefined;
+}
+
+function receiptOf(result: unknown, { returnType }: GraphQLResolveInfo): object | undefined {
+  const type = getNullableType(returnType);
+  return isObjectType(type) ? receiptShape(type.name)?.safeParse(result).data : undefined;
 }
 
 /** The result of a mutation that is done already. An object is read again, as the viewer may see it now. */

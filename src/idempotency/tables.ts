@@ -5,7 +5,7 @@ import { createdAt } from '../db/columns.ts';
 /** As much of a mutation's result as is safe to keep. */
 export type Outcome =
   | { readonly kind: 'node'; readonly id: string }
-  | { readonly kind: 'plain'; readonly value: string | number | boolean | null }
+  | { readonly kind: 'plain'; readonly value: string | number | boolean | object | null }
   | { readonly kind: 'withheld' }
   | { readonly kind: 'failed' };
 

@@ -35,12 +35,10 @@ const MATRIX: [cells: string, capabilities: string][] = [
 ];
 
 const ROWS = MATRIX.flatMap(([cells, names]) =>
-  names
-    .split(' ')
-    .map((name) => ({
-      capability: name.toUpperCase().replace('.', '_') as Capability,
-      cells: cells.split(' '),
-    })),
+  names.split(' ').map((name) => ({
+    capability: name.toUpperCase().replace('.', '_') as Capability,
+    cells: cells.split(' '),
+  })),
 );
 
 function column(who: (typeof COLUMNS)[number], marks = 'y') {

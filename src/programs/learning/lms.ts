@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { z } from 'zod';
 import { columnsOf } from '../../access/filter.ts';
 import { defineQuery, type Query } from '../../access/reader.ts';
 import { users } from '../../accounts/tables.ts';
@@ -8,6 +9,7 @@ import type { Change } from '../../graphql/change.ts';
 import { badInput, conflict, forbidden } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { between, email, line } from '../../graphql/inputs.ts';
+import { keepAsReceipt } from '../../graphql/receipts.ts';
 import { filtered, requires } from '../../graphql/rule.ts';
 import { cohorts } from '../cohorts/tables.ts';
 import { sharingCohortLock } from '../enrollments/consequences.ts';
@@ -135,6 +137,11 @@ const ProgressReceipt = builder.objectRef<ProgressRow>('ProgressReceipt').implem
     completion: t.exposeFloat('reported', { description: 'The figure that was stored.' }),
   }),
 });
+
+keepAsReceipt(
+  ProgressReceipt,
+  z.object({ enrollmentId: z.guid(), activityId: z.guid(), reported: z.number() }),
+);
 
 builder.mutationField('reportProgress', (t) =>
   t.field({
