@@ -2,7 +2,7 @@ import type { PgDatabase } from 'drizzle-orm/pg-core';
 import { drizzle, type PostgresJsQueryResultHKT, PostgresJsSession } from 'drizzle-orm/postgres-js';
 import postgres, { type Sql } from 'postgres';
 import { isDeadlock } from './failures.ts';
-import { cancelSlowStatements } from './pooler.ts';
+import { withStatementLimit } from './pooler.ts';
 import { bind, CASING, type Statement, type Values } from './statement.ts';
 
 const TIMESTAMPTZ_OID = 1184;
@@ -78,7 +78,7 @@ export function openPool(url: string, options: PoolOptions = {}): Pool {
   const { size = 10, statementSeconds = 0, pooled = false, onStatement } = options;
   // A pooler refuses settings at connection. Compiling a plan costs these statements more than it saves.
   const session = pooled ? {} : { statement_timeout: statementSeconds * 1000, jit: 'off' };
-  const client = postgres(url, {
+  const driver = postgres(url, {
     max: size,
     connect_timeout: 5,
     queue_timeout: QUEUE_SECONDS,
@@ -90,6 +90,8 @@ export function openPool(url: string, options: PoolOptions = {}): Pool {
     ...(pooled && { prepare: /[?&]prepare=true(&|$)/.test(url), max_pipeline: 1 }),
     debug: onStatement ? (_connection, text) => onStatement(text) : false,
   });
+  const limitsItself = pooled && statementSeconds > 0;
+  const client = limitsItself ? withStatementLimit(driver, statementSeconds) : driver;
   // Drizzle sets the driver's type handling. Part of it is then replaced, so that
   // prepared statements take and give the types that the tables declare, with no mapping step.
   const orm = drizzle(client, { casing: CASING });
@@ -97,7 +99,5 @@ export function openPool(url: string, options: PoolOptions = {}): Pool {
   client.options.serializers[TIMESTAMPTZ_OID] = (value: unknown) =>
     value instanceof Date ? value.toISOString() : value;
   client.options.parsers[BIGINT_OID] = Number;
-  if (!pooled || !statementSeconds) return new Pool(orm, client);
-  cancelSlowStatements(client, statementSeconds);
-  return new Pool(orm, client, statementSeconds);
+  return new Pool(orm, client, limitsItself ? statementSeconds : undefined);
 }

@@ -12,12 +12,23 @@ export async function isPooler(url: string): Promise<boolean> {
 }
 
 /**
- * Outside a transaction, a pooler keeps no setting from one statement to the next. So the client cancels
- * a slow statement itself, which ends it with the same error as `statement_timeout` would.
+ * A pooler keeps no setting from one transaction to the next. This client's `unsafe` therefore sends each statement
+ * with its time limit, as one implicit transaction. Its results can only be awaited, as objects or by `values()`.
+ * Cancelling from this end instead is not safe: PgBouncer 1.18 can die of a cancel request.
  */
-export function cancelSlowStatements(client: Sql, seconds: number): void {
-  client.unsafe = new Proxy(client.unsafe, {
-    apply: (unsafe, _this, args: Parameters<Sql['unsafe']>) =>
-      unsafe(...args).signal(AbortSignal.timeout(seconds * 1000)),
-  });
+export function withStatementLimit(client: Sql, seconds: number): Sql {
+  const setLimit = `select set_config('statement_timeout', '${seconds * 1000}', true)`;
+  const unsafe = (...args: Parameters<Sql['unsafe']>) => {
+    const query = client.unsafe(...args);
+    // A tick later, so that `values()` comes first.
+    const rows = Promise.resolve().then(
+      async () => (await client.batch([client.unsafe(setLimit), query]))[1],
+    );
+    const values = () => {
+      query.values();
+      return rows;
+    };
+    return Object.assign(rows, { values });
+  };
+  return new Proxy(client, { get: (target, key) => (key === 'unsafe' ? unsafe : Reflect.get(target, key)) });
 }

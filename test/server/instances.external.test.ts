@@ -1,0 +1,134 @@
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { createAdmin } from '../../src/accounts/operator.ts';
+import { contentsOf } from '../storage/contents.ts';
+import { addUser, SetCapabilityOverride } from '../support/accounts.ts';
+import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
+import { Client } from '../support/client.ts';
+import { buildWorld, SECRET } from '../support/world.ts';
+import { expectWhole, readiness, startWriting } from './load.ts';
+import { type OutsideServers, startOutsideServers } from './outside-servers.ts';
+import { PATIENCE, runCommand } from './process.ts';
+import { expectStatementLimit } from './statement-time.ts';
+
+const ANSWERS = '{ enrollments(first: 100) { nodes { user { name } assessments { responses { value } } } } }';
+
+let servers: OutsideServers;
+beforeAll(async () => {
+  servers = await startOutsideServers();
+});
+afterAll(() => servers.close());
+
+describe.each(['direct', 'pooled'])('three instances on PostgreSQL 15, %s', (way) => {
+  let urls: Awaited<ReturnType<OutsideServers['createDatabase']>>;
+  let instances: Awaited<ReturnType<typeof startInstance>>[];
+  let ambit: Ambit;
+
+  const startThree = (environment = {}) =>
+    Promise.all([1, 2, 3].map(() => startInstance({ DATABASE_URL: urls[way], ...environment })));
+  const everywhere = ({ token }: Client) => instances.map(({ url }) => new Client(url, token));
+  const codes = (client: Client, query: string) =>
+    Promise.all(everywhere(client).map((each) => each.code(query)));
+
+  beforeAll(async () => {
+    urls = await servers.createDatabase();
+    instances = await startThree();
+    await createAdmin(instances[0].runtime.pool, ADMIN);
+    ambit = { ...instances[0], admin: await instances[0].as(ADMIN.email) };
+  });
+  afterAll(() => Promise.all(instances.map(({ close }) => close())));
+
+  test('start at once on an empty database, and share one key', async () => {
+    expect(await ambit.sql`select from signing_keys`).toHaveLength(1);
+    expect(await codes(ambit.admin, '{ users { totalCount } }')).toEqual(['OK', 'OK', 'OK']);
+  });
+
+  test('know a URL for LISTEN only if it leads past the pooler', async () => {
+    expect(ambit.runtime.directDatabaseUrl).toBe(way === 'direct' ? urls.direct : undefined);
+    const told = await startInstance({ DATABASE_URL: urls[way], AMBIT_DIRECT_DATABASE_URL: urls.direct });
+    onTestFinished(told.close);
+    expect(told.runtime.directDatabaseUrl).toBe(urls.direct);
+  });
+
+  test('take writes together, and recover from a restart of PostgreSQL', async () => {
+    const load = startWriting(...everywhere(ambit.admin));
+    onTestFinished(load.stop);
+    const allReady = () => Promise.all(instances.map(({ url }) => readiness(url)));
+    await load.progress();
+    expect([...load.failures]).toEqual([]);
+
+    await servers.stop();
+    expect(await allReady().finally(servers.start)).toEqual([503, 503, 503]);
+    await expect.poll(allReady, PATIENCE).toEqual([200, 200, 200]);
+    await load.progress();
+    await load.stop();
+    expect([...load.failures]).toEqual(['UNAVAILABLE']);
+    await expectWhole(ambit.sql, load.acknowledged);
+  });
+
+  test('give the same replies to many readers at once', async () => {
+    await buildWorld(ambit);
+    const replies = await Promise.all(
+      Array.from({ length: 10 }, () => everywhere(ambit.admin).map((client) => client.ok(ANSWERS))).flat(),
+    );
+    const distinct = new Set(replies.map((reply) => JSON.stringify(reply)));
+    expect([...distinct]).toEqual([expect.stringContaining(SECRET)]);
+  });
+
+  test('honour a revocation at once', async () => {
+    const coach = await addUser(ambit, ['COACH']);
+    const override = (enabled) =>
+      ambit.admin.ok(SetCapabilityOverride, {
+        input: { userId: coach.id, role: 'COACH', capability: 'ORGUNIT_CREATE', enabled },
+      });
+    const create = 'mutation { createCenter(input: { name: "Sample center" }) { id } }';
+    await override(true);
+    expect(await codes(coach.client, create)).toEqual(['OK', 'OK', 'OK']);
+    await override(false);
+    expect(await codes(coach.client, create)).toEqual(['FORBIDDEN', 'FORBIDDEN', 'FORBIDDEN']);
+  });
+
+  test('share the limit on wrong passwords', async () => {
+    const guess =
+      'mutation { signIn(input: { email: "target@example.org", password: "wrong" }) { __typename } }';
+    const outcomes = (await Promise.all([1, 2, 3, 4, 5].map(() => codes(ambit.guest, guess)))).flat();
+    expect(outcomes.sort()).toEqual([...Array(5).fill('RATE_LIMITED'), ...Array(10).fill('UNAUTHENTICATED')]);
+  });
+
+  test('share the request rate', async () => {
+    const limited = await startThree({ AMBIT_REQUESTS_PER_MINUTE: '10' });
+    onTestFinished(async () => void (await Promise.all(limited.map(({ close }) => close()))));
+    const outcomes = [];
+    for (let turn = 0; turn < 15; turn++) outcomes.push(await limited[turn % 3].guest.code('{ __typename }'));
+    expect(outcomes).toEqual([...Array(10).fill('OK'), ...Array(5).fill('RATE_LIMITED')]);
+  });
+
+  test('end a slow statement, unless its change asked for longer', () =>
+    expectStatementLimit(urls[way], ambit.admin.token));
+});
+
+test('a backup of the embedded PostgreSQL 18 restores into 15, and back up from there through the pooler', async () => {
+  const source = await startAmbit();
+  onTestFinished(source.close);
+  await buildWorld(source);
+  const expected = await contentsOf(source.databaseUrl);
+
+  let from = source.databaseUrl;
+  for (const way of ['direct', 'pooled']) {
+    const file = join(source.dataDir, `${way}.backup`);
+    const target = await servers.createDatabase();
+    expect(await runCommand(['backup', file], { DATABASE_URL: from })).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    expect(await runCommand(['restore', file], { DATABASE_URL: target[way] })).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    expect(await contentsOf(target.direct)).toEqual(expected);
+    from = target.pooled;
+  }
+  const copy = await startInstance({ DATABASE_URL: from });
+  onTestFinished(copy.close);
+  expect(JSON.stringify(await new Client(copy.url, source.admin.token).ok(ANSWERS))).toContain(SECRET);
+});
