@@ -37,6 +37,8 @@ export function conditionSql(condition: Condition, target: SqlTarget): SQL {
       );
     case 'isSet':
       return sql`${column} is not null`;
+    case 'inFuture':
+      return sql`${column} > now()`;
     case 'lacks':
       return sql`not ${conditionSql({ ...condition, kind: 'exists' }, { ...target, strategy: 'probe' })}`;
     case 'exists': {

@@ -8,7 +8,7 @@ export type Condition =
   | { readonly kind: 'equals'; readonly column: PgColumn; readonly fact: Fact<'uuid'> }
   | { readonly kind: 'inSet'; readonly column: PgColumn; readonly fact: Fact<'uuid[]'> }
   | { readonly kind: 'is'; readonly column: PgColumn; readonly values: readonly Constant[] }
-  | { readonly kind: 'isSet'; readonly column: PgColumn }
+  | { readonly kind: 'isSet' | 'inFuture'; readonly column: PgColumn }
   | {
       readonly kind: 'exists' | 'lacks';
       readonly column: PgColumn;
@@ -27,6 +27,9 @@ export const inSet = (column: PgColumn, fact: Fact<'uuid[]'>): Condition => ({ k
 export const is = (column: PgColumn, ...values: Constant[]): Condition => ({ kind: 'is', column, values });
 
 export const isSet = (column: PgColumn): Condition => ({ kind: 'isSet', column });
+
+/** The column holds an instant that has not come yet, such as an expiry. */
+export const inFuture = (column: PgColumn): Condition => ({ kind: 'inFuture', column });
 
 /** Some row of `other`'s table has `other` equal to this row's `column`, and passes `where`. */
 export function exists(column: PgColumn, other: PgColumn, where: Condition): Condition {
@@ -87,6 +90,8 @@ export function passes(condition: Condition, row: RowInHand, facts: MembershipRo
       return condition.values.some((constant) => constant === value);
     case 'isSet':
       return value !== null;
+    case 'inFuture':
+      return value instanceof Date && value.getTime() > Date.now();
     case 'exists':
       return value === null ? false : undefined;
     case 'lacks':

@@ -1,5 +1,6 @@
 import { and, eq, inArray, sql } from 'drizzle-orm';
 import { defineQuery } from '../../access/reader.ts';
+import type { AuditEvent } from '../../audit/log.ts';
 import { postgresError } from '../../db/failures.ts';
 import type { Change } from '../../graphql/change.ts';
 import { badInput, conflict, type InputPath } from '../../graphql/errors.ts';
@@ -14,7 +15,7 @@ const centersOfCohort = defineQuery<{ id: string }>(
     where ${cohortCenters.cohortId} = ${sql.placeholder('cohortId')}`,
 );
 
-async function centerIdsOf(change: Change, cohortId: string): Promise<Set<string>> {
+export async function centerIdsOf(change: Change, cohortId: string): Promise<Set<string>> {
   return new Set((await change.read.query(centersOfCohort, { cohortId })).map(({ id }) => id));
 }
 
@@ -24,7 +25,15 @@ export async function assertCentersInCohort(
   centerIds: string[],
   path: InputPath,
 ): Promise<void> {
-  const inCohort = await centerIdsOf(change, cohortId);
+  assertAmongCenters(await centerIdsOf(change, cohortId), centerIds, path);
+}
+
+/** The same, given the cohort's centers. */
+export function assertAmongCenters(
+  inCohort: ReadonlySet<string>,
+  centerIds: string[],
+  path: InputPath,
+): void {
   if (!centerIds.every((id) => inCohort.has(id))) {
     throw badInput(path, 'The center does not take part in this cohort. Add it to the cohort first.');
   }
@@ -52,12 +61,16 @@ export async function setCohortCenters(change: Change, cohortId: string, centerI
       'input.centerIds',
     );
   }
+  await change.audit('programs', centersChanged(cohortId, present, wanted));
+}
+
+export function centersChanged(cohortId: string, from: Iterable<string>, to: Iterable<string>): AuditEvent {
   const global = (ids: Iterable<string>): string[] => [...ids].map((id) => globalId(centerResource, id));
-  await change.audit('programs', {
+  return {
     action: 'cohort.centers_changed',
     subjects: [globalId(cohortResource, cohortId)],
     cohortId,
-    before: { centerIds: global(present) },
-    after: { centerIds: global(wanted) },
-  });
+    before: { centerIds: global(from) },
+    after: { centerIds: global(to) },
+  };
 }

@@ -2,15 +2,14 @@ import { and, eq } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import { users } from '../../accounts/tables.ts';
 import { createAccount } from '../../accounts/users/create-account.ts';
-import { userResource } from '../../accounts/users/policy.ts';
 import type { Change } from '../../graphql/change.ts';
 import { conflict, forbidden } from '../../graphql/errors.ts';
-import { globalId } from '../../graphql/ids.ts';
 import { cohortResource } from '../cohorts/policy.ts';
 import type { CohortRow } from '../cohorts/tables.ts';
 import { assertNotArchived } from '../in-use.ts';
 import { followEnrollments } from './consequences.ts';
-import { checkPlaces, checkRoles, describePlacement, type Placement, saveLedCenters } from './placement.ts';
+import { enrollmentCreated } from './events.ts';
+import { checkPlaces, checkRoles, type Placement, saveLedCenters } from './placement.ts';
 import { enrollmentResource } from './policy.ts';
 import { enrollments } from './tables.ts';
 
@@ -55,12 +54,7 @@ export async function insertEnrollment(
   if (!enrollment) return null;
   if (ledCenterIds.length > 0) await saveLedCenters(change, enrollment, ledCenterIds);
   await followEnrollments(change, [enrollment.id]);
-  await change.audit('programs', {
-    action: 'enrollment.created',
-    subjects: [globalId(enrollmentResource, enrollment.id), globalId(userResource, userId)],
-    cohortId,
-    after: describePlacement(placement),
-  });
+  await change.audit('programs', enrollmentCreated(enrollment, placement));
   return enrollment.id;
 }
 

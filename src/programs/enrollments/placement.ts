@@ -3,7 +3,7 @@ import { defineQuery } from '../../access/reader.ts';
 import type { Change } from '../../graphql/change.ts';
 import { badInput } from '../../graphql/errors.ts';
 import { globalId } from '../../graphql/ids.ts';
-import { assertCentersInCohort } from '../cohorts/centers.ts';
+import { assertAmongCenters, centerIdsOf } from '../cohorts/centers.ts';
 import { assertNotArchived } from '../in-use.ts';
 import { centerResource, districtResource } from '../organisation/policy.ts';
 import { ledCenterResource } from './policy.ts';
@@ -59,15 +59,34 @@ export async function checkPlaces(
   previous = UNPLACED,
 ): Promise<void> {
   const { centerId, districtId, ledCenterIds } = placement;
-  const center = centerId && (await change.read.find(centerResource, centerId, 'input.centerId'));
-  const district = districtId && (await change.read.find(districtResource, districtId, 'input.districtId'));
+  const center = centerId ? await change.read.find(centerResource, centerId, 'input.centerId') : undefined;
+  const district = districtId
+    ? await change.read.find(districtResource, districtId, 'input.districtId')
+    : undefined;
   const led = await Promise.all(
     ledCenterIds.map((id) => change.read.find(centerResource, id, 'input.ledCenterIds')),
   );
+  checkFoundPlaces({ center, district, led }, await centerIdsOf(change, cohortId), previous);
+}
 
+interface Place {
+  readonly id: string;
+  readonly archivedAt: Date | null;
+}
+
+/** The same for places in hand, given the cohort's centers. */
+export function checkFoundPlaces(
+  {
+    center,
+    district,
+    led = [],
+  }: { center?: Place & { districtId: string | null }; district?: Place; led?: Place[] },
+  inCohort: ReadonlySet<string>,
+  previous = UNPLACED,
+): void {
   if (center && center.id !== previous.centerId) {
     assertNotArchived(centerResource, center, 'input.centerId');
-    await assertCentersInCohort(change, cohortId, [center.id], 'input.centerId');
+    assertAmongCenters(inCohort, [center.id], 'input.centerId');
   }
   if (district && district.id !== previous.districtId)
     assertNotArchived(districtResource, district, 'input.districtId');
@@ -78,7 +97,11 @@ export async function checkPlaces(
     if (!previous.ledCenterIds.includes(ledCenter.id))
       assertNotArchived(centerResource, ledCenter, 'input.ledCenterIds');
   }
-  if (led.length > 0) await assertCentersInCohort(change, cohortId, ledCenterIds, 'input.ledCenterIds');
+  assertAmongCenters(
+    inCohort,
+    led.map(({ id }) => id),
+    'input.ledCenterIds',
+  );
 }
 
 const ledBy = defineQuery<{ id: string }>(

@@ -1,13 +1,11 @@
 import { eq } from 'drizzle-orm';
-import { difference } from '../../audit/log.ts';
 import type { Change } from '../../graphql/change.ts';
-import { globalId } from '../../graphql/ids.ts';
 import { findOpenCohort } from '../in-use.ts';
 import { followEnrollments, lockEnrollment } from './consequences.ts';
+import { placementChanged } from './events.ts';
 import {
   checkPlaces,
   checkRoles,
-  describePlacement,
   mergePlacement,
   type Placement,
   type PlacementInput,
@@ -27,20 +25,14 @@ export async function reassign(change: Change, id: string, input: PlacementInput
   await checkPlaces(change, cohortId, placement, previous);
   if (!onlyTakesAway(previous, placement)) await findOpenCohort(change, cohortId, 'input.enrollmentId');
 
-  const { before, after } = difference(describePlacement(previous), describePlacement(placement));
-  if (Object.keys(after).length === 0) return id;
+  const event = placementChanged(enrollment, previous, placement);
+  if (!event) return id;
   const { ledCenterIds, ...columns } = placement;
   await change.write.update(enrollments).set(columns).where(eq(enrollments.id, id));
   await saveLedCenters(change, enrollment, ledCenterIds);
   await change.require(enrollmentResource, { ...enrollment, ...columns }, 'enrollment.edit_roles');
   await followEnrollments(change, [id]);
-  await change.audit('programs', {
-    action: 'roles' in after ? 'enrollment.roles_changed' : 'enrollment.placement_changed',
-    subjects: [globalId(enrollmentResource, id)],
-    cohortId,
-    before,
-    after,
-  });
+  await change.audit('programs', event);
   return id;
 }
 

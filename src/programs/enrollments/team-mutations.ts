@@ -1,5 +1,4 @@
 import { eq } from 'drizzle-orm';
-import type { AuditEvent } from '../../audit/log.ts';
 import { only } from '../../db/columns.ts';
 import { badInput } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
@@ -11,7 +10,8 @@ import { assertCentersInCohort } from '../cohorts/centers.ts';
 import { editRow } from '../edit.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Center, Cohort, Enrollment, Team } from '../nodes.ts';
-import { type EnrollmentRow, enrollments, teams } from './tables.ts';
+import { teamChanged } from './events.ts';
+import { enrollments, teams } from './tables.ts';
 
 inputMutation('createTeam', {
   type: Team,
@@ -113,13 +113,3 @@ inputMutation('setEnrollmentTeam', {
     return enrollmentId;
   },
 });
-
-function teamChanged({ id, cohortId }: EnrollmentRow, from: string | null, to: string | null): AuditEvent {
-  return {
-    action: 'enrollment.team_changed',
-    subjects: [globalId(Enrollment, id)],
-    cohortId,
-    before: { teamId: from && globalId(Team, from) },
-    after: { teamId: to && globalId(Team, to) },
-  };
-}
