@@ -7,6 +7,7 @@ import { backupCommand, restoreCommand } from './backup.ts';
 import { demoCommand } from './demo.ts';
 import { explainCommand } from './explain.ts';
 import { EXAMPLES, settingsHelp, version } from './help.ts';
+import { importCommand } from './import.ts';
 import { serveCommand } from './serve.ts';
 import { tokenCommand } from './token.ts';
 
@@ -19,6 +20,7 @@ const program = new Command('ambit')
   .addCommand(demoCommand)
   .addCommand(adminCommand)
   .addCommand(explainCommand)
+  .addCommand(importCommand)
   .addCommand(tokenCommand)
   .addCommand(backupCommand)
   .addCommand(restoreCommand);

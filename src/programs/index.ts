@@ -5,6 +5,7 @@ import './cohorts/mutations.ts';
 import './enrollments/assignment-mutations.ts';
 import './enrollments/mutations.ts';
 import './enrollments/team-mutations.ts';
+import './imports/mutations.ts';
 import './learning/activity-mutations.ts';
 import './learning/lms.ts';
 import './learning/overrides.ts';

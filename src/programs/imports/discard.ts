@@ -1,0 +1,22 @@
+import { eq, lte, sql } from 'drizzle-orm';
+import type { Database } from '../../db/database.ts';
+import type { Change } from '../../graphql/change.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { importResource } from './policy.ts';
+import { imports } from './tables.ts';
+
+/** Deletes a preview and its rows. What it committed stays. */
+export async function discardImport(change: Change, id: string): Promise<void> {
+  const { cohortId } = await change.lock(importResource, id, 'import.run', 'id');
+  await change.write.delete(imports).where(eq(imports.id, id));
+  await change.audit('programs', {
+    action: 'import.discarded',
+    subjects: [globalId(importResource, id)],
+    cohortId,
+  });
+}
+
+/** The policy hides an import as it expires. This removes its data. */
+export async function deleteExpiredImports({ orm }: Database): Promise<void> {
+  await orm.delete(imports).where(lte(imports.expiresAt, sql`now()`));
+}

@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import { inBatches, insertMany } from '../../db/bulk.ts';
+import type { Context } from '../../graphql/context.ts';
+import { forbidden } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { cohortResource } from '../cohorts/policy.ts';
+import { assertNotArchived, findOpenCohort } from '../in-use.ts';
+import { checkRows } from './planning/check-rows.ts';
+import { importResource } from './policy.ts';
+import { type ReadOptions, readFile } from './reading/read-file.ts';
+import { cleanCell } from './reading/text.ts';
+import { type ImportKind, importRows, imports } from './tables.ts';
+
+const ROW_COLUMNS = [
+  'importId',
+  'number',
+  'file',
+  'numberInFile',
+  'kind',
+  'values',
+  'status',
+  'messages',
+] as const;
+
+export interface PreviewRequest extends ReadOptions {
+  readonly cohortId: string;
+  readonly kind: ImportKind;
+  readonly file: File;
+}
+
+/** Reads a file, and stores what each row would do. It returns the import's id. */
+export async function previewImport(context: Context, request: PreviewRequest): Promise<string> {
+  const { cohortId, kind, file, progress } = request;
+  for (const capability of ['import.run', 'import.preview'] as const) {
+    if (!context.viewer.holds(capability))
+      throw forbidden(`A preview needs the capability ${capability}. Ask an Admin.`);
+  }
+  assertNotArchived(
+    cohortResource,
+    await context.read.find(cohortResource, cohortId, 'input.cohortId'),
+    'input.cohortId',
+  );
+  // Before the transaction, so that no connection waits for it.
+  const { rows, labels, notices, dateOrder } = await readFile(file, kind, request);
+
+  return context.change(async (change) => {
+    const stored = { id: randomUUID(), cohortId, kind, labels: Object.entries(labels), dateOrder, notices };
+    await findOpenCohort(change, cohortId, 'input.cohortId');
+    await change.require(importResource, stored, 'import.run');
+    const { verdictOf } = await checkRows(change, stored, rows, { progress });
+    const counts = { CREATE: 0, UPDATE: 0, SKIP: 0, NEEDS_REVIEW: 0, ERROR: 0 };
+    for (const row of rows) counts[verdictOf(row).status]++;
+
+    const fileName = cleanCell(file.name ?? '');
+    await change.write.insert(imports).values({ ...stored, fileName, counts, createdById: context.userId });
+    let saved = 0;
+    for (const batch of inBatches(rows)) {
+      const judged = batch.map((row) => ({ importId: stored.id, ...row, ...verdictOf(row) }));
+      await insertMany(pastTheFilters(change), importRows, ROW_COLUMNS, judged);
+      saved += batch.length;
+      progress?.('Saving', saved, rows.length);
+    }
+    const subjects = [globalId(importResource, stored.id)];
+    await change.audit('programs', {
+      action: 'import.previewed',
+      subjects,
+      cohortId,
+      after: { kind, rows: rows.length },
+    });
+    return stored.id;
+  });
+}

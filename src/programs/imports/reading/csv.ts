@@ -1,0 +1,83 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { setImmediate } from 'node:timers/promises';
+import { CsvError, parse } from 'csv-parse';
+import type { Progress } from '../pace.ts';
+import { type Layout, matchHeader } from './columns.ts';
+import { decode } from './decode.ts';
+import { badFile, MOST_COLUMNS } from './limits.ts';
+import { HEADER_WITHIN, Table } from './table.ts';
+import { cleanCell } from './text.ts';
+
+const SEPARATORS = [',', ';', '\t', '|'];
+const CHUNK_BYTES = 16 * 1024;
+const LONGEST_ROW_BYTES = 256 * 1024;
+
+export async function readCsv(
+  bytes: Buffer,
+  layout: Layout,
+  { encoding, progress }: { readonly encoding?: string | null; readonly progress?: Progress },
+): Promise<Table> {
+  const { text, notice } = decode(bytes, encoding);
+  const delimiter = findSeparator(text, layout);
+  const table = new Table(layout);
+  if (notice) table.notices.push(notice);
+
+  let records = 0;
+  const nextNumber = (): number => records + parser.info.empty_lines + 1;
+  const parser = parse({
+    delimiter,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    trim: true,
+    relax_quotes: true,
+    relax_column_count: true,
+    skip_empty_lines: true,
+    max_record_size: LONGEST_ROW_BYTES,
+    // What follows is kept as one cell, which the table refuses unless it is empty.
+    ignore_last_delimiters: MOST_COLUMNS + 1,
+    on_record: (cells: string[]) => {
+      if (cells[MOST_COLUMNS]?.replaceAll(delimiter, '') === '') cells.pop();
+      table.add(nextNumber(), cells, delimiter);
+      records++;
+      if (table.givenUp) throw table.missingHeader();
+      return null;
+    },
+  });
+  try {
+    await pipeline(Readable.from(chunks(Buffer.from(text), progress)), parser.resume());
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const cause =
+      error.code === 'CSV_MAX_RECORD_SIZE'
+        ? 'is too long, or opens a quote that is never closed'
+        : 'has a quote that is never closed, or text after a closing quote';
+    throw badFile(`Row ${nextNumber()} ${cause}. Mend that row.`);
+  }
+  if (!table.hasHeader) throw table.missingHeader();
+  return table;
+}
+
+async function* chunks(bytes: Buffer, progress?: Progress): AsyncGenerator<Buffer> {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+    yield bytes.subarray(at, at + CHUNK_BYTES);
+    progress?.('Reading', Math.min(at + CHUNK_BYTES, bytes.length), bytes.length);
+    await setImmediate();
+  }
+}
+
+/** The separator under which one of the first lines reads best as the header. */
+function findSeparator(text: string, layout: Layout): string {
+  const lines = text
+    .slice(0, 64 * 1024)
+    .split(/[\r\n]+/)
+    .filter((line) => /\p{L}/u.test(line))
+    .slice(0, HEADER_WITHIN + 1);
+  let best = { separator: ',', recognised: 0 };
+  for (const line of lines) {
+    for (const separator of SEPARATORS) {
+      const recognised = matchHeader(layout, line.split(separator, MOST_COLUMNS).map(cleanCell)).places.size;
+      if (recognised > best.recognised) best = { separator, recognised };
+    }
+  }
+  return best.separator;
+}

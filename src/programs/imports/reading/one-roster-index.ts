@@ -1,0 +1,105 @@
+import { forEachPaced } from '../pace.ts';
+import type { Settled } from '../tables.ts';
+import type { Bundle } from './one-roster.ts';
+import { fold, quoted } from './text.ts';
+
+export type Fields = Readonly<Record<string, string | undefined>>;
+type Referable = 'orgs' | 'classes' | 'users' | 'demographics';
+
+/** A row of a bundle that cannot be turned into anything. */
+export class Unusable extends Error implements Settled {
+  constructor(
+    message: string,
+    readonly status: Settled['status'] = 'ERROR',
+  ) {
+    super(message);
+  }
+}
+
+export function isRemoved({ status = '', enabledUser = '' }: Fields): boolean {
+  return /^(tobedeleted|inactive)$/i.test(status) || /^false$/i.test(enabledUser);
+}
+
+const titleKey = ({ schoolSourcedId, title = '' }: Fields): string => `${schoolSourcedId} ${fold(title)}`;
+const codeKey = (fields: Fields): string => `${titleKey(fields)}\n${fold(fields.classCode ?? '')}`;
+
+/** Follows the references between the files of a bundle. */
+export class BundleIndex {
+  readonly #byId = new Map<string, Fields>();
+  readonly #namesakes = new Map<string, number>();
+  readonly #classesOfStudent = new Map<string | undefined, Set<Fields>>();
+  readonly #today = new Date().toISOString().slice(0, 10);
+
+  static async of(bundle: Bundle): Promise<BundleIndex> {
+    const index = new BundleIndex();
+    for (const file of ['orgs', 'classes', 'users', 'demographics'] as const) {
+      await forEachPaced(bundle[file], ({ values, damage }) => {
+        const key = `${file} ${values.sourcedId}`;
+        if (values.sourcedId && !damage && !index.#byId.has(key)) index.#byId.set(key, values);
+        if (file !== 'classes' || isRemoved(values)) return;
+        for (const name of [titleKey(values), codeKey(values)])
+          index.#namesakes.set(name, (index.#namesakes.get(name) ?? 0) + 1);
+      });
+    }
+    await forEachPaced(bundle.enrollments, ({ values }) => {
+      const attended = index.#byId.get(`classes ${values.classSourcedId}`);
+      if (!attended || isRemoved(attended) || isRemoved(values) || index.hasEnded(values)) return;
+      const classes = index.#classesOfStudent.get(values.userSourcedId) ?? new Set();
+      index.#classesOfStudent.set(values.userSourcedId, classes.add(attended));
+    });
+    return index;
+  }
+
+  assertOwnId(file: Referable, fields: Fields): void {
+    if (this.find(file, fields.sourcedId, 'sourcedId') !== fields)
+      throw new Unusable('An earlier row has the same sourcedId.');
+  }
+
+  find(file: Referable, id: string | undefined, column: string): Fields {
+    if (!id) throw new Unusable(`The column ${column} is empty.`);
+    const found = this.#byId.get(`${file} ${id}`);
+    if (!found) throw new Unusable(`The column ${column} has ${quoted(id)}, which is not in ${file}.csv.`);
+    return found;
+  }
+
+  hasEnded({ endDate = '' }: Fields): boolean {
+    return /^\d{4}-\d\d-\d\d/.test(endDate) && endDate < this.#today;
+  }
+
+  center(id: string | undefined, column: string): Fields {
+    const school = this.find('orgs', id, column);
+    const parent = this.#byId.get(`orgs ${school.parentSourcedId}`);
+    const inDistrict = parent?.type?.toLowerCase() === 'district' && !isRemoved(parent);
+    return {
+      center: school.name,
+      center_code: school.identifier,
+      center_district: inDistrict ? parent.name : undefined,
+    };
+  }
+
+  /** Classes of one school that share a title are told apart by their codes, or else their ids. */
+  classroom(fields: Fields): Fields {
+    const isShared = (key: string): boolean => (this.#namesakes.get(key) ?? 0) > 1;
+    const mark = (!isShared(codeKey(fields)) && fields.classCode) || fields.sourcedId;
+    const classroom = fields.title && isShared(titleKey(fields)) ? `${fields.title} (${mark})` : fields.title;
+    return { ...this.center(fields.schoolSourcedId, 'schoolSourcedId'), classroom };
+  }
+
+  /** A child has one classroom: their only class, or their only homeroom. */
+  homeOf(student: Fields): Fields | undefined {
+    const classes = [...(this.#classesOfStudent.get(student.sourcedId) ?? [])];
+    const homerooms = classes.filter(({ classType }) => classType?.toLowerCase() === 'homeroom');
+    const [home, other] = homerooms.length > 0 ? homerooms : classes;
+    if (other)
+      throw new Unusable(
+        'The student is in several classes. Mark exactly one as a homeroom.',
+        'NEEDS_REVIEW',
+      );
+    return home;
+  }
+
+  birthDateOf(student: Fields): string | undefined {
+    const details = this.#byId.get(`demographics ${student.sourcedId}`);
+    return details && !isRemoved(details) ? details.birthDate : undefined;
+  }
+}

@@ -1,0 +1,43 @@
+const LONGEST_CELL = 500;
+
+/** A cell as it was meant: without stray or invisible spaces, or the guards that keep it text in a spreadsheet. */
+export function cleanCell(cell: string): string {
+  if (cell === '') return cell;
+  return (
+    cell
+      .replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, '')
+      .replace(/\s+/g, ' ')
+      .trim()
+      // Longer than any column allows, so what is cut is still refused.
+      .slice(0, LONGEST_CELL)
+      .replace(/^="(.*)"$/, '$1')
+      .replace(/^'(?=[=+\-@])/, '')
+      .replaceAll('\0', '\ufffd')
+      .toWellFormed()
+      .normalize()
+  );
+}
+
+/** A name as it is compared: whatever its case, accents and style of quotes or dashes. */
+export function fold(text: string): string {
+  return text
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .replace(/[‘’]/g, "'")
+    .replace(/[“”]/g, '"')
+    .replace(/[‐-―]/g, '-')
+    .replace(/\s+/g, ' ')
+    .toLowerCase();
+}
+
+/** A header or a role as it is compared: its letters and digits, without a remark in brackets. */
+export function loosely(text: string): string {
+  return fold(text)
+    .replace(/\(.*\)/, '')
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** A value for a message. */
+export function quoted(text: string): string {
+  return `"${text.length > 60 ? `${text.slice(0, 60).toWellFormed()}…` : text}"`;
+}
