@@ -1,4 +1,6 @@
 import './downloads/types.ts';
+import './policies/mutations.ts';
+import './sign-in/admin-area.ts';
 import './roles/mutations.ts';
 import './sign-in/mutations.ts';
 import './users/mutations.ts';

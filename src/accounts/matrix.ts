@@ -1,4 +1,4 @@
-import { defineMatrix, grantable } from '../access/matrix.ts';
+import { defineMatrix, grantable, inAdminArea } from '../access/matrix.ts';
 import { systemRoles } from './roles/roles.ts';
 
 // biome-ignore format: a table
@@ -10,6 +10,10 @@ export const accountMatrix = defineMatrix('accounts', systemRoles, {
   'users.edit':           { about: "Change an account's name.", ADMIN: 'all', COACH: grantable('participants') },
   'users.deactivate':     { about: 'Deactivate and reactivate accounts.', ADMIN: 'all', COACH: grantable('participants') },
   'users.reset_password': { about: 'Mail an account a link to set its password.', ADMIN: 'all', COACH: grantable('participants') },
+  'users.change_email':   { about: "Change another account's email.", ADMIN: inAdminArea('all') },
+  'admin_area.enter':     { about: 'Enter the admin area.', ADMIN: 'all' },
+  'policies.view':        { about: 'Read published policies.', ACCOUNT: 'all' },
+  'policies.view_acceptances': { about: 'See who accepted which policy.', ADMIN: 'all', STUDIO_ADMIN: 'all', ACCOUNT: 'self' },
   'roles.assign':         { about: 'Assign system roles and per-user overrides.', ADMIN: 'all' },
   'settings.manage':      { about: "Change the organisation's settings.", ADMIN: 'all' },
   manage_students:        { about: 'Invite, approve and reject students.', STUDIO_ADMIN: 'all' },

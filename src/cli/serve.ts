@@ -1,12 +1,14 @@
 import { Command } from 'commander';
 import { hasActiveAdmin } from '../accounts/operator.ts';
 import { startServer } from '../server/listen.ts';
+import { mailFolder } from '../server/mail.ts';
 import { readSettings } from '../server/settings.ts';
 import { stopRequested } from './lifetime.ts';
 
 export const serveCommand = new Command('serve').description('Run the server.').action(async () => {
   const stop = stopRequested();
-  const server = await startServer(readSettings(process.env));
+  const settings = readSettings(process.env);
+  const server = await startServer(settings);
   const { pool, services } = server.runtime;
   try {
     services.log.info({ url: `${server.url}/graphql` }, 'Ambit is listening');
@@ -16,6 +18,10 @@ export const serveCommand = new Command('serve').description('Run the server.').
         `There is no Admin yet. Make one with: ${ambit} admin create --email EMAIL --name NAME`,
       );
     }
+    if (!settings.AMBIT_SMTP_URL)
+      services.log.warn(
+        `AMBIT_SMTP_URL is not set, so mail is written to ${mailFolder(settings)} as .eml files.`,
+      );
     await stop;
   } finally {
     await server.close();

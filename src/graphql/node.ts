@@ -7,7 +7,7 @@ import type { Change } from './change.ts';
 import type { Context } from './context.ts';
 import { badInput } from './errors.ts';
 import { anyId, globalId, idOf, parseGlobalId } from './ids.ts';
-import { filtered, signedIn } from './rule.ts';
+import { type AccessRule, filtered, signedIn } from './rule.ts';
 
 export type NodeType<Row extends Identified> = ObjectRef<Types, Row> & { readonly resource: Resource<Row> };
 
@@ -27,11 +27,13 @@ const Node = builder.interfaceRef<{ id: string }>('Node').implement({
 export function nodeType<Row extends Identified>(
   resource: Resource<Row>,
   description: string,
+  /** For a type that a public field also hands to guests. */
+  access: AccessRule = filtered(resource),
 ): NodeType<Row> {
   const type = builder.objectRef<Row>(resource.name);
   builder.objectType<[], ObjectRef<Types, Identified>>(type, {
     description,
-    access: filtered(resource),
+    access,
     fields: (t) => ({
       id: t.id({ description: ID_DESCRIPTION, resolve: (row) => globalId(resource, row.id) }),
       viewerCan: t.field({

@@ -3,6 +3,7 @@ import { createServer, type RequestListener, type ServerResponse } from 'node:ht
 import { errorCode } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { createApp } from './app.ts';
+import { startSendingMail } from './mail.ts';
 import { httpUrl, openRuntime, type Runtime, type RuntimeOptions } from './runtime.ts';
 import type { Settings } from './settings.ts';
 
@@ -38,6 +39,7 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
     settings.HOST,
     typeof address === 'object' && address ? address.port : settings.PORT,
   );
+  const mail = startSendingMail(runtime);
 
   return {
     url: runtime.localUrl,
@@ -52,6 +54,7 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
       await new Promise((resolve) => server.close(resolve));
       clearInterval(sweep);
       clearTimeout(deadline);
+      await mail.close();
       await runtime.close();
     },
   };

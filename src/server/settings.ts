@@ -72,6 +72,20 @@ const environment = z.object({
     .default([]),
   AMBIT_PERSISTED_ONLY: z.stringbool('true or false').default(false),
   AMBIT_CORS_ORIGINS: listOf(origin).default([]),
+  AMBIT_SMTP_URL: z
+    .url({
+      protocol: /^smtps?$/,
+      hostname: /./,
+      error: 'a URL such as smtps://user:password@mail.example.org',
+    })
+    .optional(),
+  AMBIT_MAIL_FROM: z
+    .string()
+    .regex(
+      /^([^\s<>@]+@[^\s<>@]+|[^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>)$/,
+      'an address such as Name <hello@example.org>',
+    )
+    .optional(),
   AMBIT_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'debug, info, warn, error or silent')
     .default('info'),

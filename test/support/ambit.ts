@@ -41,7 +41,7 @@ export async function startInstance(environment: Record<string, string> = {}) {
     }),
     {
       log: pino({ level: 'debug' }, { write: (line) => logs.push(line) }),
-      onStatement: (text) => statements.push(text),
+      onStatement: (text) => text.startsWith('/* background */') || statements.push(text),
     },
   );
   const { pool, services } = server.runtime;
@@ -52,7 +52,7 @@ export async function startInstance(environment: Record<string, string> = {}) {
     dataDir,
     /** Every line logged. */
     logs,
-    /** The text of every statement sent. */
+    /** The text of every statement sent, except those of background work. */
     statements,
     /** For what the API cannot arrange or observe. */
     sql: pool.client,

@@ -2,6 +2,7 @@ import type { AuditEvent } from '../../audit/log.ts';
 import type { Change } from '../../graphql/change.ts';
 import { conflict, type InputPath } from '../../graphql/errors.ts';
 import { globalId } from '../../graphql/ids.ts';
+import { mailLinks } from '../links/mailed-links.ts';
 import { type SystemRole, type UserRow, userRoles, users } from '../tables.ts';
 import { userResource } from './policy.ts';
 
@@ -37,7 +38,8 @@ export function accountCreated(userId: string, { email, name, roles = [] }: NewA
 }
 
 /**
- * Makes and audits an account for someone else, or returns null if the email has one.
+ * Makes and audits an account for someone else, and mails them a link to set its password.
+ * It returns null if the email has an account.
  * The caller has checked the right to create it and to give its roles.
  */
 export async function createAccount(
@@ -46,8 +48,9 @@ export async function createAccount(
   cohortId?: string,
 ): Promise<string | null> {
   const userId = await insertAccount(change.write, account);
-  if (userId)
-    await change.audit(cohortId ? 'programs' : 'accounts', { ...accountCreated(userId, account), cohortId });
+  if (!userId) return null;
+  await change.audit(cohortId ? 'programs' : 'accounts', { ...accountCreated(userId, account), cohortId });
+  await mailLinks(change, 'welcome', [{ userId, email: account.email }]);
   return userId;
 }
 

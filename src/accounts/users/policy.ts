@@ -15,6 +15,7 @@ export const userResource = defineResource({
     'users.edit',
     'users.deactivate',
     'users.reset_password',
+    'users.change_email',
     'roles.assign',
   ],
   scopes: { self: scope('this is their own account', equals(users.id, viewerId)) },

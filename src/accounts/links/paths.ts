@@ -1,0 +1,8 @@
+/** The server's own pages, which mailed links lead to. */
+export const PAGES = {
+  register: '/register',
+  setPassword: '/set-password',
+  forgotPassword: '/forgot-password',
+  confirmEmail: '/confirm-email',
+  account: '/account',
+} as const;

@@ -1,0 +1,103 @@
+import { eq } from 'drizzle-orm';
+import { difference } from '../../audit/log.ts';
+import { only } from '../../db/columns.ts';
+import type { Change } from '../../graphql/change.ts';
+import { conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { line, notNull, paragraphs } from '../../graphql/inputs.ts';
+import { idMutation, inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { type PolicyRow, policies, policyVersions } from './tables.ts';
+import { AcceptanceScope, Policy, PolicyVersion } from './types.ts';
+
+const editors = { type: Policy, access: requires('manage_policies') };
+const policyText = paragraphs(100_000).regex(/\S/, 'This must not be empty.');
+
+/** The entry names what changed. The wording itself is kept in the versions. */
+async function editPolicy(
+  change: Change,
+  policy: PolicyRow,
+  action: string,
+  patch: Partial<PolicyRow>,
+): Promise<string> {
+  const changed = Object.keys(difference(policy, patch).after);
+  if (changed.length === 0) return policy.id;
+  await change.write.update(policies).set(patch).where(eq(policies.id, policy.id));
+  const version = patch.currentVersionId ? [globalId(PolicyVersion, patch.currentVersionId)] : [];
+  await change.audit('accounts', {
+    action,
+    subjects: [globalId(Policy, policy.id), ...version],
+    after: { changed },
+  });
+  return policy.id;
+}
+
+inputMutation('createPolicy', {
+  ...editors,
+  description: 'Makes a policy as a draft. Nobody is asked to accept it until it is published.',
+  input: (t) => ({
+    title: t.string({ required: true, validate: line(), description: 'Such as "Terms of use".' }),
+    body: t.string({ required: true, validate: policyText, description: 'Plain text.' }),
+    scope: t.field({ type: AcceptanceScope, required: true, description: 'When it must be accepted.' }),
+  }),
+  change: async (change, input) => {
+    const { id, title, scope } = only(await change.write.insert(policies).values(input).returning());
+    await change.audit('accounts', {
+      action: 'policy.created',
+      subjects: [globalId(Policy, id)],
+      after: { title, scope },
+    });
+    return id;
+  },
+});
+
+inputMutation('updatePolicy', {
+  ...editors,
+  description: 'Edits the draft. The version in force stays until the draft is published.',
+  input: (t) => ({
+    policyId: t.id({ required: true, validate: idOf(Policy), description: 'The policy.' }),
+    title: t.string({ validate: line(), description: 'A new title.' }),
+    body: t.string({ validate: policyText, description: 'A new text.' }),
+    scope: t.field({ type: AcceptanceScope, description: 'A new scope.' }),
+  }),
+  change: async (change, input) => {
+    const policy = await change.lock(Policy.resource, input.policyId, 'manage_policies', 'input.policyId');
+    return editPolicy(change, policy, 'policy.updated', {
+      title: notNull(input.title, 'input.title'),
+      body: notNull(input.body, 'input.body'),
+      scope: notNull(input.scope, 'input.scope'),
+    });
+  },
+});
+
+idMutation('publishPolicy', {
+  ...editors,
+  description:
+    'Puts the draft in force as a new version. A draft that matches the current version adds none.',
+  change: async (change, id) => {
+    const policy = await change.lock(Policy.resource, id, 'manage_policies', 'id');
+    if (policy.archivedAt) throw conflict('This policy is archived. Restore it first.', 'id');
+    const { title, body, scope, currentVersionId } = policy;
+    const current = currentVersionId
+      ? await change.read.find(PolicyVersion.resource, currentVersionId)
+      : null;
+    if (current?.title === title && current.body === body && current.scope === scope) return id;
+    const values = { policyId: id, number: (current?.number ?? 0) + 1, title, body, scope };
+    const version = only(await change.write.insert(policyVersions).values(values).returning());
+    return editPolicy(change, policy, 'policy.published', { currentVersionId: version.id });
+  },
+});
+
+for (const archive of [true, false]) {
+  idMutation(archive ? 'archivePolicy' : 'restorePolicy', {
+    ...editors,
+    description: archive
+      ? 'Takes a policy out of force. Its versions and acceptances stay.'
+      : "Puts an archived policy's current version back in force.",
+    change: async (change, id) => {
+      const policy = await change.lock(Policy.resource, id, 'manage_policies', 'id');
+      const archivedAt = archive ? (policy.archivedAt ?? new Date()) : null;
+      return editPolicy(change, policy, archive ? 'policy.archived' : 'policy.restored', { archivedAt });
+    },
+  });
+}

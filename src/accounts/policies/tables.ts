@@ -1,0 +1,68 @@
+import { sql } from 'drizzle-orm';
+import { type AnyPgColumn, check, index, integer, pgTable, text, unique, uuid } from 'drizzle-orm/pg-core';
+import { createdAt, instant, literals, primaryId } from '../../db/columns.ts';
+import { users } from '../tables.ts';
+
+export const ACCEPTANCE_PURPOSES = ['SIGNUP', 'BOOKING'] as const;
+export type AcceptancePurpose = (typeof ACCEPTANCE_PURPOSES)[number];
+export const ACCEPTANCE_SCOPES = [...ACCEPTANCE_PURPOSES, 'BOTH'] as const;
+
+const wording = () => ({
+  title: text().notNull(),
+  body: text().notNull(),
+  scope: text({ enum: ACCEPTANCE_SCOPES }).notNull(),
+});
+
+/** Its wording is the draft. Users only ever meet its versions. */
+export const policies = pgTable(
+  'policies',
+  {
+    id: primaryId(),
+    ...wording(),
+    currentVersionId: uuid().references((): AnyPgColumn => policyVersions.id),
+    archivedAt: instant(),
+    createdAt: createdAt(),
+  },
+  (policy) => [check('policies_scope', sql`${policy.scope} in (${literals(ACCEPTANCE_SCOPES)})`)],
+);
+export type PolicyRow = typeof policies.$inferSelect;
+
+/** Never changed or deleted. */
+export const policyVersions = pgTable(
+  'policy_versions',
+  {
+    id: primaryId(),
+    policyId: uuid()
+      .notNull()
+      .references(() => policies.id),
+    number: integer().notNull(),
+    ...wording(),
+    publishedAt: createdAt(),
+  },
+  (version) => [unique('policy_versions_number').on(version.policyId, version.number)],
+);
+export type PolicyVersionRow = typeof policyVersions.$inferSelect;
+
+/** Never changed or deleted. */
+export const policyAcceptances = pgTable(
+  'policy_acceptances',
+  {
+    id: primaryId(),
+    userId: uuid()
+      .notNull()
+      .references(() => users.id),
+    versionId: uuid()
+      .notNull()
+      .references(() => policyVersions.id),
+    purpose: text({ enum: ACCEPTANCE_PURPOSES }).notNull(),
+    /** No foreign key, since accounts stands without the studio. */
+    bookingId: uuid(),
+    acceptedAt: createdAt(),
+  },
+  (acceptance) => [
+    check('policy_acceptances_purpose', sql`${acceptance.purpose} in (${literals(ACCEPTANCE_PURPOSES)})`),
+    index('policy_acceptances_user').on(acceptance.userId),
+    index('policy_acceptances_version').on(acceptance.versionId),
+    index('policy_acceptances_booking').on(acceptance.bookingId),
+  ],
+);

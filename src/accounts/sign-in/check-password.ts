@@ -1,0 +1,87 @@
+import { and, eq } from 'drizzle-orm';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import type { Allowance } from '../../db/counters.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { forbidden, type InputPath, unauthenticated } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { type UserRow, users } from '../tables.ts';
+import { MINUTE } from '../time.ts';
+import { userResource } from '../users/policy.ts';
+import { verifyPassword } from './passwords.ts';
+import { passwords } from './tables.ts';
+
+const seconds = 15 * MINUTE;
+const PER_ADDRESS: Allowance = { name: 'wrong passwords from this address', attempts: 100, seconds };
+const PER_ACCOUNT: Allowance = { name: 'wrong passwords for this email', attempts: 10, seconds };
+
+export const WRONG_PASSWORD = 'The email or the password is wrong.';
+
+/** An account whose password was given, and the hash that it matched. */
+export interface Proof {
+  readonly user: UserRow;
+  readonly hash: string;
+}
+
+/** One limited attempt at a password. Every check of one goes through here, outside any change. */
+export async function attemptPassword(
+  context: Context,
+  email: string,
+  password: string,
+  hash: string | undefined,
+): Promise<boolean> {
+  const { address } = context.caller;
+  const { counters } = context.services;
+  // Counted first and given back on success, so that attempts sent together cannot outrun the limit.
+  await context.spend(PER_ADDRESS, address);
+  await context.spend(PER_ACCOUNT, email);
+  if (!(await verifyPassword(password, hash))) return false;
+  await Promise.all([counters.add(PER_ADDRESS, address, -1), counters.add(PER_ACCOUNT, email, -1)]);
+  return true;
+}
+
+export function auditFailedSignIn(context: Context, method: string, userId?: string): Promise<void> {
+  return context.audit('accounts', {
+    action: 'sign_in.failed',
+    subjects: userId ? [globalId(userResource, userId)] : [],
+    after: { method, address: context.caller.address },
+  });
+}
+
+/** Undefined for a wrong password and an unknown email alike. Both are audited. */
+export async function checkPassword(
+  context: Context,
+  email: string,
+  password: string,
+): Promise<Proof | undefined> {
+  const [account] = await pastTheFilters(context)
+    .orm.select({ user: users, hash: passwords.hash })
+    .from(users)
+    .leftJoin(passwords, eq(passwords.userId, users.id))
+    .where(eq(users.email, email));
+  const correct = await attemptPassword(context, email, password, account?.hash ?? undefined);
+  if (correct && account?.hash) return { user: account.user, hash: account.hash };
+  await auditFailedSignIn(context, 'PASSWORD', account?.user.id);
+  return undefined;
+}
+
+/** Asks for an account's password again. It is not UNAUTHENTICATED, which would send a client to refresh. */
+export async function confirmPassword(
+  context: Context,
+  userId: string,
+  password: string,
+  path: InputPath,
+): Promise<Proof> {
+  const [user] = await pastTheFilters(context).orm.select().from(users).where(eq(users.id, userId));
+  const proof = user && (await checkPassword(context, user.email, password));
+  if (proof?.user.id !== userId) throw forbidden('The password is wrong. Try again, or reset it.', path);
+  return proof;
+}
+
+/** Holds the account until the change commits, and refuses if its password has changed since the check. */
+export async function holdProof(change: Change, { user, hash }: Proof): Promise<void> {
+  const { orm } = pastTheFilters(change);
+  await orm.select({ id: users.id }).from(users).where(eq(users.id, user.id)).for('no key update');
+  const still = await orm.$count(passwords, and(eq(passwords.userId, user.id), eq(passwords.hash, hash)));
+  if (still === 0) throw unauthenticated(WRONG_PASSWORD);
+}

@@ -1,0 +1,31 @@
+import { sql } from 'drizzle-orm';
+import { pastTheFilters } from '../access/past-the-filters.ts';
+import { prepare } from '../db/statement.ts';
+import type { Change } from '../graphql/change.ts';
+import { mailOutbox } from './tables.ts';
+
+const BULK_FROM = 20;
+
+export interface Mail {
+  /** One address, as the `email` validator gives it. */
+  readonly to: string;
+  readonly subject: string;
+  /** Plain text. */
+  readonly text: string;
+  /** When to stop trying, such as when its link expires. After a week by default. */
+  readonly expiresAt?: Date;
+}
+
+const insertMail = prepare(sql`
+  insert into ${mailOutbox} (recipient, subject, body, expires_at, bulk)
+  select mail."to", mail.subject, mail.text, coalesce(mail."expiresAt", now() + interval '7 days'),
+    ${sql.placeholder('bulk')}::boolean
+  from json_to_recordset(${sql.placeholder('mails')}::text::json)
+    as mail ("to" text, subject text, text text, "expiresAt" timestamptz)`);
+
+/** Queues any number of mails in one statement. They are sent if, and only after, the change commits. */
+export async function queueMail(change: Change, mails: Mail | readonly Mail[]): Promise<void> {
+  const all = [mails].flat();
+  if (all.length === 0) return;
+  await pastTheFilters(change).run(insertMail, { mails: JSON.stringify(all), bulk: all.length >= BULK_FROM });
+}
