@@ -1,4 +1,5 @@
 import { accountsDemo } from './accounts.ts';
+import { contactsDemo } from './contacts.ts';
 import type { DemoPart, Persona } from './part.ts';
 import { programsDemo } from './programs.ts';
 
@@ -7,6 +8,7 @@ import { programsDemo } from './programs.ts';
 export const PARTS: readonly DemoPart[] = [
   accountsDemo,
   programsDemo,
+  contactsDemo,
 ];
 
 export const PERSONAS: readonly Persona[] = PARTS.flatMap((part) => part.personas);
