@@ -50,6 +50,7 @@ export const programMatrix = defineMatrix('programs', { ...systemRoles, ...cohor
   'assessment.submit':           { about: "Submit one's own assessment.", TEACHER: 'self' },
 
   'observation.submit':          { about: 'Submit an observation of a teacher.', MENTOR: 'team' },
+  'observation.discard':         { about: "Discard one's own draft of an observation.", MENTOR: 'authored' },
   'observation.view':            { about: 'Read observations.', ...staff, MENTOR: 'authored',
                                    TEACHER: bySetting('teachers_see_observations', 'teachersSeeObservations is on', 'aboutThem') },
   'coaching.view':               { about: "See a coaching session's time and attendance.", ...staff, MENTOR: 'self' },

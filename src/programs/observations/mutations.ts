@@ -1,4 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
+import type { Capability } from '../../access/matrix.ts';
 import { only } from '../../db/columns.ts';
 import { builder, type InputFields } from '../../graphql/builder.ts';
 import type { Change } from '../../graphql/change.ts';
@@ -76,7 +77,7 @@ inputMutation('updateObservation', {
     ...contentFields(t),
   }),
   change: async (change, { id, observedOn, answers, notes }) => {
-    const draft = await lockDraft(change, id, 'input.id');
+    const draft = await lockDraft(change, id, SUBMIT, 'input.id');
     const patch = {
       observedOn: notNull(observedOn, 'input.observedOn'),
       answers: notNull(answers, 'input.answers'),
@@ -112,12 +113,12 @@ idMutation('submitObservation', {
 builder.mutationField('deleteObservation', (t) =>
   t.id({
     nullable: true,
-    description: 'Discards a draft, and returns its id.',
-    access: requires(SUBMIT),
+    description: 'Discards a draft, and returns its id. Its teacher may have left the team.',
+    access: requires('observation.discard'),
     args: { id: t.arg.id({ required: true, validate: idOf(Observation) }) },
     resolve: (_, { id }, context) =>
       context.change(async (change) => {
-        const draft = await lockDraft(change, id, 'id');
+        const draft = await lockDraft(change, id, 'observation.discard', 'id');
         await change.write.delete(observations).where(eq(observations.id, id));
         await audit(change, 'observation.deleted', draft);
         return globalId(Observation, id);
@@ -138,8 +139,13 @@ function assertObservable({ id, active, roles }: EnrollmentRow, mentorId: string
   }
 }
 
-async function lockDraft(change: Change, id: string, path: InputPath): Promise<ObservationRow> {
-  const observation = await change.lock(Observation.resource, id, SUBMIT, path);
+async function lockDraft(
+  change: Change,
+  id: string,
+  capability: Capability,
+  path: InputPath,
+): Promise<ObservationRow> {
+  const observation = await change.lock(Observation.resource, id, capability, path);
   if (observation.submittedAt)
     throw conflict('This observation has been submitted, and cannot be changed.', path);
   await findOpenCohort(change, observation.cohortId, path);

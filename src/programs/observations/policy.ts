@@ -23,7 +23,7 @@ export const observationResource = defineResource({
   name: 'Observation',
   table: observations,
   view: 'observation.view',
-  actions: ['observation.submit'],
+  actions: ['observation.submit', 'observation.discard'],
   scopes: {
     authored: scope('they wrote this observation', authored),
     aboutThem: scope(
