@@ -8,7 +8,7 @@ import { graphiqlOptions } from './graphiql.ts';
 import { guardRetries, useUnbatchedKeys } from './idempotency.ts';
 import { documentCache, useDocumentLimits } from './limits/documents.ts';
 import { useGate } from './limits/gate.ts';
-import { maskError } from './mask-errors.ts';
+import { dropQuotedValues, maskError } from './mask-errors.ts';
 import { Metrics } from './metrics.ts';
 import { PersistedOperations, usePersistedOperations } from './persisted-operations.ts';
 import { useProbes } from './probes.ts';
@@ -84,8 +84,10 @@ function useAmbitExecution(runtime: Runtime): Plugin<NodeContext, NodeContext> {
     },
     onResultProcess({ result, serverContext: { visit } }) {
       for (const reply of Array.isArray(result) ? result : [result]) {
-        if ('errors' in reply)
-          for (const error of reply.errors ?? []) visit.noteError(error.extensions?.code);
+        for (const error of ('errors' in reply && reply.errors) || []) {
+          visit.noteError(error.extensions?.code);
+          dropQuotedValues(error);
+        }
       }
     },
   };

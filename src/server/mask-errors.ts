@@ -21,7 +21,8 @@ export function maskError(error: unknown, log: Logger): GraphQLError {
   else if (explained.code === 'UNAVAILABLE') log.warn({ error: loggable(cause) }, 'database unreachable');
   const status = explained?.code === 'UNAVAILABLE' ? 503 : 500;
   const replacement = new GraphQLError(explained?.message ?? 'The server failed. The cause is in its log.', {
-    nodes: located?.nodes,
+    source: located?.source,
+    positions: located?.positions,
     path: located?.path,
     extensions: {
       ...(explained?.extensions ?? { code: 'INTERNAL_SERVER_ERROR' }),
@@ -30,6 +31,17 @@ export function maskError(error: unknown, log: Logger): GraphQLError {
   });
   replacements.add(replacement);
   return replacement;
+}
+
+/** The parsers and the validator quote the value that they cannot read, which may be an answer or a password. */
+export function dropQuotedValues(error: GraphQLError): void {
+  if (error.path || error instanceof ClientError) return;
+  // Yoga takes its presence as the sign of a body that is not JSON.
+  if (error.extensions?.originalError) error.extensions.originalError = { name: 'SyntaxError' };
+  error.message = error.message
+    .replace(/^((?:String|Int|Float|Boolean|ID) cannot represent .*?value): .*/s, '$1.')
+    .replace(/^(Expected value of type "[^"]*"), found (?!null\.$).*/s, '$1.')
+    .replace(/^(Syntax Error: .*?\b(?:String|BlockString|Int|Float)) ".*/s, '$1.');
 }
 
 /** A null variable for a required argument passes validation if it has a default, and only fails here. */
