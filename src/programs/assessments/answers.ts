@@ -1,4 +1,5 @@
 import { badInput } from '../../graphql/errors.ts';
+import { line } from '../../graphql/inputs.ts';
 import type { Answer, Question } from './questions.ts';
 
 export interface AnswerInput {
@@ -8,6 +9,10 @@ export interface AnswerInput {
 }
 
 const LONGEST_TEXT = 10_000;
+const MOST_CHOSEN = 100;
+
+/** What a choice with no listed options takes. */
+const anyOption = line();
 
 /** Puts answers in one order, so that the same submission always compares equal. */
 export function canonical(answers: readonly AnswerInput[]): AnswerInput[] {
@@ -62,7 +67,8 @@ export function checkAnswers(
 }
 
 function fits({ type, options, min, max, required }: Question, value: unknown): boolean {
-  const isOption = (item: unknown): boolean => options?.some((option) => option === item) ?? false;
+  const isOption = (item: unknown): boolean =>
+    options?.some((option) => option === item) ?? anyOption.safeParse(item).success;
   const inRange =
     typeof value === 'number' && Number.isFinite(value) && value >= (min ?? value) && value <= (max ?? value);
   switch (type) {
@@ -75,6 +81,7 @@ function fits({ type, options, min, max, required }: Question, value: unknown): 
     case 'MULTIPLE_CHOICE':
       return (
         Array.isArray(value) &&
+        value.length <= MOST_CHOSEN &&
         value.every(isOption) &&
         new Set(value).size === value.length &&
         (value.length > 0 || !required)
@@ -84,16 +91,16 @@ function fits({ type, options, min, max, required }: Question, value: unknown): 
   }
 }
 
-function expectation({ type, min, max }: Question): string {
+function expectation({ type, options, min, max }: Question): string {
   switch (type) {
     case 'SCALE':
       return `a whole number from ${min} to ${max}`;
     case 'NUMBER':
       return `a number${min === null ? '' : `, at least ${min}`}${max === null ? '' : `, at most ${max}`}`;
     case 'SINGLE_CHOICE':
-      return 'one of its options';
+      return options ? 'one of its options' : 'one short line of text';
     case 'MULTIPLE_CHOICE':
-      return 'a list of its options, each at most once';
+      return `a list of ${options ? 'its options' : `up to ${MOST_CHOSEN} short lines of text`}, each at most once`;
     case 'TEXT':
       return `text of 1 to ${LONGEST_TEXT} characters`;
   }

@@ -30,7 +30,7 @@ export const QuestionInputType = builder.inputType('QuestionInput', {
     required: t.boolean({ description: 'Whether a submission must answer it. True by default.' }),
     options: t.stringList({
       validate: z.array(line()).max(100, 'Give at most 100 options.'),
-      description: 'For a choice: two or more.',
+      description: 'For a choice: two or more. Left out, any short line of text is an option.',
     }),
     min: t.float({ description: 'The least value of a number, or of a scale (1 by default).' }),
     max: t.float({ description: 'The greatest value of a number, or of a scale (5 by default).' }),

@@ -30,7 +30,7 @@ export const QuestionObject = builder.objectRef<Question>('Question').implement(
     prompt: t.exposeString('prompt', { description: 'What is asked.' }),
     type: t.expose('type', { type: QuestionTypeEnum, description: 'What kind of value answers it.' }),
     required: t.exposeBoolean('required', { description: 'Whether a submission must answer it.' }),
-    options: t.exposeStringList('options', { nullable: true, description: 'For a choice.' }),
+    options: t.exposeStringList('options', { nullable: true, description: 'For a choice that lists them.' }),
     min: t.exposeFloat('min', { nullable: true, description: 'The least value, for a scale or a number.' }),
     max: t.exposeFloat('max', {
       nullable: true,

@@ -40,8 +40,9 @@ export function checkQuestions(inputs: readonly QuestionInput[]): Question[] {
       refuse('key', 'An earlier question has this key.');
 
     if (type === 'SINGLE_CHOICE' || type === 'MULTIPLE_CHOICE') {
-      if (!options || options.length < 2) refuse('options', 'A choice needs at least two options.');
-      if (new Set(options).size !== options?.length) refuse('options', 'An option is listed twice.');
+      if (options && options.length < 2) refuse('options', 'Give at least two options, or leave them out.');
+      if (options && new Set(options).size !== options.length)
+        refuse('options', 'An option is listed twice.');
     } else if (options) refuse('options', 'Only a choice has options.');
 
     const min = bounds.min ?? (type === 'SCALE' ? DEFAULT_SCALE.min : null);
