@@ -33,11 +33,17 @@ export const email = z
     'This is not an email address. Write it as name@example.org.',
   );
 
+const CITY_ZONE = /^(Africa|America|Asia|Atlantic|Europe|Pacific)\/[A-Z]/;
+
 export const timeZone = z.string().transform((name, context) => {
   try {
     // Offsets are refused: PostgreSQL reads their sign the other way round.
-    if (/^[A-Za-z]/.test(name))
-      return new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+    if (/^[A-Za-z]/.test(name)) {
+      const resolved = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+      // Intl answers with a city's old name, such as Asia/Calcutta, which some systems no longer have.
+      const renamed = CITY_ZONE.test(name) && resolved.toLowerCase() !== name.toLowerCase();
+      return renamed ? name : resolved;
+    }
   } catch {}
   context.addIssue('This is not a time zone. Use an IANA name, such as America/Toronto.');
   return z.NEVER;

@@ -25,9 +25,11 @@ export async function auditingRefusals(
     return await mutate();
   } catch (error) {
     if (error instanceof ClientError && error.code === 'FORBIDDEN' && context.viewer.identity) {
+      const subjects = [...new Set(idsIn(args))].slice(0, MOST_SUBJECTS);
       await context.audit(capability ? capabilityInfo(capability).module : 'accounts', {
         action: 'mutation.refused',
-        subjects: [...new Set(idsIn(args))].slice(0, MOST_SUBJECTS),
+        subjects,
+        cohortId: subjects.map(parseGlobalId).find((named) => named?.typeName === 'Cohort')?.id,
         after: { mutation: name },
       });
     }

@@ -4,11 +4,15 @@ import { difference } from '../audit/log.ts';
 import type { Change } from '../graphql/change.ts';
 import { globalId } from '../graphql/ids.ts';
 
+type Links = Readonly<Record<string, { readonly name: string }>>;
+
 interface Edit {
   readonly action: string;
   readonly cohortId?: string;
   /** Records which values changed, but not what they are. */
   readonly withoutValues?: boolean;
+  /** The type behind each value that is an id, so that the log gives it as the API does. */
+  readonly links?: Links;
 }
 
 /** Writes the values of a patch that differ from a locked row's, and audits them. Undefined keeps a value. */
@@ -17,12 +21,23 @@ export async function editRow<Row extends Identified>(
   resource: Resource<Row>,
   row: Row,
   patch: Partial<NoInfer<Row>>,
-  { action, cohortId, withoutValues }: Edit,
+  { action, cohortId, withoutValues, links = {} }: Edit,
 ): Promise<void> {
   const { before, after } = difference(row, patch);
   const changed = Object.keys(after);
   if (changed.length === 0) return;
   await change.write.update(resource.table).set(after).where(sql`id = ${row.id}`);
-  const values = withoutValues ? { after: { changed } } : { before, after };
+  const values = withoutValues
+    ? { after: { changed } }
+    : { before: withGlobalIds(before, links), after: withGlobalIds(after, links) };
   await change.audit('programs', { action, subjects: [globalId(resource, row.id)], cohortId, ...values });
+}
+
+export function withGlobalIds(values: object, links: Links): object {
+  return Object.fromEntries(
+    Object.entries(values).map(([key, value]) => {
+      const type = links[key];
+      return [key, type && typeof value === 'string' ? globalId(type, value) : value];
+    }),
+  );
 }

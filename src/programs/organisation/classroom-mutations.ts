@@ -4,7 +4,7 @@ import { line, notNull } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow } from '../edit.ts';
+import { editRow, withGlobalIds } from '../edit.ts';
 import { followEnrollments } from '../enrollments/consequences.ts';
 import { assignmentLists } from '../enrollments/team-types.ts';
 import { assertNotArchived, findInUse } from '../in-use.ts';
@@ -26,7 +26,7 @@ inputMutation('createClassroom', {
     await change.audit('programs', {
       action: 'classroom.created',
       subjects: [globalId(Classroom, id)],
-      after: input,
+      after: withGlobalIds(input, { centerId: Center }),
     });
     return id;
   },
@@ -114,7 +114,10 @@ inputMutation('updateChild', {
     const details = { name: notNull(name, 'input.name'), birthDate, localId };
     await editRow(change, Child.resource, child, details, { action: 'child.updated', withoutValues: true });
     const move = { classroomId: notNull(classroomId, 'input.classroomId') };
-    await editRow(change, Child.resource, child, move, { action: 'child.moved' });
+    await editRow(change, Child.resource, child, move, {
+      action: 'child.moved',
+      links: { classroomId: Classroom },
+    });
     return id;
   },
 });

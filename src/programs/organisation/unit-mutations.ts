@@ -7,7 +7,7 @@ import { line, notNull } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow } from '../edit.ts';
+import { editRow, withGlobalIds } from '../edit.ts';
 import { findInUse } from '../in-use.ts';
 import { Center, District } from '../nodes.ts';
 import { centers, districts } from './tables.ts';
@@ -77,7 +77,7 @@ inputMutation('createCenter', {
     await change.audit('programs', {
       action: 'center.created',
       subjects: [globalId(Center, id)],
-      after: input,
+      after: withGlobalIds(input, { districtId: District }),
     });
     return id;
   },
@@ -102,15 +102,16 @@ inputMutation('updateCenter', {
       await findInUse(change, District.resource, districtId, 'input.districtId');
     }
     const patch = { name: notNull(name, 'input.name'), code, districtId };
-    await editRow(change, Center.resource, center, patch, { action: 'center.updated' }).catch(
-      (error: unknown) => {
-        if (postgresError(error)?.constraint_name !== 'enrollments_center_in_district') throw error;
-        throw conflict(
-          'Some enrollments name both this center and its present district. Change them first.',
-          'input.districtId',
-        );
-      },
-    );
+    await editRow(change, Center.resource, center, patch, {
+      action: 'center.updated',
+      links: { districtId: District },
+    }).catch((error: unknown) => {
+      if (postgresError(error)?.constraint_name !== 'enrollments_center_in_district') throw error;
+      throw conflict(
+        'Some enrollments name both this center and its present district. Change them first.',
+        'input.districtId',
+      );
+    });
     return id;
   },
 });
