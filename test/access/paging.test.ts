@@ -53,7 +53,7 @@ async function walk(who: Who, list: string, order: string, size: number, forward
     page: ${list}(orderBy: ${order}, ${count}: $size, ${from}: $cursor) { totalCount nodes { id } pageInfo { more: ${more} next: ${next} } }
   }`;
   const pages: string[][] = [];
-  let page;
+  let page: { totalCount: number; nodes: { id: string }[]; pageInfo: { more: boolean; next: string } };
   do {
     ({ page } = await world.as(who).ok(query, { size, cursor: page?.pageInfo.next }));
     expect(page.nodes.length).toBeGreaterThan(0);

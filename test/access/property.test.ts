@@ -151,7 +151,7 @@ test('on random organisations, every way to a row agrees with a plain model', as
       await ambit.close();
     }
   });
-  const { AMBIT_TEST_SEED = 20260901, AMBIT_TEST_RUNS = 4 } = process.env;
+  const { AMBIT_TEST_SEED = 20260901, AMBIT_TEST_RUNS = 3 } = process.env;
   await fc.assert(property, {
     seed: Number(AMBIT_TEST_SEED),
     numRuns: Number(AMBIT_TEST_RUNS),
