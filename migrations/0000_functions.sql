@@ -1,5 +1,7 @@
 CREATE EXTENSION IF NOT EXISTS unaccent;
 --> statement-breakpoint
+CREATE EXTENSION IF NOT EXISTS btree_gist;
+--> statement-breakpoint
 -- Text as it is searched: in lower case, without accents.
 CREATE FUNCTION ambit_fold(original text) RETURNS text
   LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE

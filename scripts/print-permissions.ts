@@ -51,7 +51,7 @@ function matrix(capabilities: Capability[]): string {
 
 /** One row for each condition under which an object can be seen, with the roles that it serves. */
 function visibility(resource: Resource): string[][] {
-  const rules = resource.rules(resource.view);
+  const rules = resource.viewRules();
   return unique(rules.map(({ says }) => says)).map((says, index) => {
     const alike = rules.filter((rule) => rule.says === says);
     return [

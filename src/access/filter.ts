@@ -21,10 +21,10 @@ export interface VisibleOptions {
 export type Visible = (resource: Resource, options?: VisibleOptions) => SQL;
 
 export function visibleTo(viewer: Viewer): Visible {
-  return (resource, { capability = resource.view, strategy = 'probe' } = {}) => {
+  return (resource, { capability, strategy = 'probe' } = {}) => {
     const table = sql.identifier(getTableName(resource.table));
-    const filters = [...new Set([capability, resource.view])].map((needed, index) => {
-      const permits = viewer.permits(resource, needed);
+    const filters = resource.needs(capability).map((needed, index) => {
+      const permits = needed.flatMap((name) => viewer.permits(resource, name));
       if (permits.some(({ rule }) => rule.condition === always)) return sql`true`;
       return anyOf(permits.map((permit) => permitSql(permit, ROW, index === 0 ? strategy : 'probe')));
     });

@@ -45,8 +45,8 @@ export function holdsOnRow(
   const theRow = [sql`${sql.identifier(ROW)}.id = ${rowId}::uuid`];
   if (resource.only) theRow.push(membershipFree(resource.only, ROW));
 
-  const holds = (needed: Capability): SQL => {
-    const rules = rulesInForce(resource, needed, modules);
+  const holds = (needed: readonly Capability[]): SQL => {
+    const rules = needed.flatMap((name) => rulesInForce(resource, name, modules));
     const holders = roleSources(modules).flatMap((source) => {
       const tests = rules
         .filter(({ grant }) => grant.role.source === source)
@@ -58,7 +58,7 @@ export function holdsOnRow(
     return holders.length === 0 ? sql`false` : sql`${userId} in (${sql.join(holders, sql` union all `)})`;
   };
   // Nothing is done to a row that cannot be seen.
-  return allOf([...new Set([capability, resource.view])].map(holds));
+  return allOf(resource.needs(capability).map(holds));
 }
 
 function ruleSql({ grant, condition }: Rule, inAdminArea: boolean): SQL {

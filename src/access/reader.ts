@@ -116,9 +116,10 @@ export class Reader {
 
   /** Every capability that the viewer holds on a visible row. */
   async capabilitiesOn(resource: Resource, row: RowInHand): Promise<Capability[]> {
-    const { capabilities, view } = resource;
+    const { capabilities, views } = resource;
+    const implied = views.length === 1 ? views[0] : undefined;
     const held = await Promise.all(
-      capabilities.map((name) => name === view || this.permit(resource, name, row)),
+      capabilities.map((name) => name === implied || this.permit(resource, name, row)),
     );
     return capabilities.filter((_, index) => held[index]);
   }

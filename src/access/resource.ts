@@ -33,8 +33,8 @@ export interface Policy<Table extends PgTable> {
   /** Its name in ids and messages; for a `Node`, the name of the GraphQL type. */
   readonly name: string;
   readonly table: Table;
-  /** The capability that makes a row visible. */
-  readonly view: Capability;
+  /** The capability that makes a row visible, or several of which any one does. */
+  readonly view: Capability | readonly [Capability, ...Capability[]];
   /** The other capabilities that apply to a row. */
   readonly actions?: readonly Capability[];
   /** `all` is every row, unless it is given here. A scope that is left out reaches no row. */
@@ -70,7 +70,8 @@ export class Resource<Row extends object = object> {
   readonly lookups = new Batches<Row | null>();
   readonly name: string;
   readonly table: PgTable;
-  readonly view: Capability;
+  /** Any one of these makes a row visible. */
+  readonly views: readonly [Capability, ...Capability[]];
   readonly only: Condition | undefined;
   readonly afterRead: Policy<PgTable>['afterRead'];
   readonly #capabilities = new Set<Capability>();
@@ -80,11 +81,11 @@ export class Resource<Row extends object = object> {
   constructor(policy: Policy<PgTable>) {
     this.name = policy.name;
     this.table = policy.table;
-    this.view = policy.view;
+    this.views = typeof policy.view === 'string' ? [policy.view] : policy.view;
     this.only = policy.only;
     this.afterRead = policy.afterRead;
     if (policy.only) assertAbout(policy.only, policy.table);
-    this.extend({ ...policy, actions: [policy.view, ...(policy.actions ?? [])] });
+    this.extend({ ...policy, actions: [...this.views, ...(policy.actions ?? [])] });
   }
 
   get capabilities(): Capability[] {
@@ -92,7 +93,18 @@ export class Resource<Row extends object = object> {
   }
 
   get module(): Module {
-    return capabilityInfo(this.view).module;
+    return capabilityInfo(this.views[0]).module;
+  }
+
+  /** What it takes to see a row and, if one is given, to hold a capability on it: one of each group. */
+  needs(capability?: Capability): (readonly Capability[])[] {
+    if (!capability) return [this.views];
+    return this.views.includes(capability) ? [[capability]] : [[capability], this.views];
+  }
+
+  /** Every way to see a row. */
+  viewRules(): Rule[] {
+    return this.views.flatMap((view) => this.rules(view));
   }
 
   /** Lets another module add its own capabilities and scopes. */
@@ -107,9 +119,9 @@ export class Resource<Row extends object = object> {
   }
 
   /** Whoever sees a linked row of `source` also holds these capabilities here, while `module` is on. */
-  alsoThrough(module: Module, source: Resource, link: Link, capabilities = [this.view]): void {
+  alsoThrough(module: Module, source: Resource, link: Link, capabilities = this.views): void {
     const rules = (): Rule[] =>
-      source.rules(source.view).map((rule) => ({ ...rule, ...linked(source, link, rule), module }));
+      source.viewRules().map((rule) => ({ ...rule, ...linked(source, link, rule), module }));
     for (const capability of capabilities) this.#inherited.push({ capability, rules });
   }
 

@@ -51,18 +51,24 @@ async function findReasons(database: Database, question: Question): Promise<Reas
   }
 
   const { resource } = target;
-  const seeing = await tryRules(database, subject.viewer, resource.view, target);
-  const sees = seeing?.some(succeeds) ?? false;
-  if (!seeing || (!sees && !question.tellsHidden)) {
+  const seeing = await Promise.all(
+    resource.views.map((view) => tryRules(database, subject.viewer, view, target)),
+  );
+  const sees = seeing.some((trials) => trials?.some(succeeds));
+  if (!seeing.every(Boolean) || (!sees && !question.tellsHidden)) {
     return [{ kind: 'NOT_VISIBLE', text: `this ${resource.name} does not exist, or they may not see it` }];
   }
   const trials =
-    capability === resource.view ? seeing : await tryRules(database, subject.viewer, capability, target);
+    seeing[resource.views.indexOf(capability)] ??
+    (await tryRules(database, subject.viewer, capability, target));
   const grants = rulesInForce(resource, capability, modules).map(({ grant }) => grant);
   const reasons = weigh(trials ?? [], capability, grants, ` on this ${resource.name}`);
   if (sees || !trials?.some(succeeds)) return reasons;
   return [
-    { kind: 'NOT_VISIBLE', text: `they may not see this ${resource.name}, which takes ${resource.view}` },
+    {
+      kind: 'NOT_VISIBLE',
+      text: `they may not see this ${resource.name}, which takes ${resource.views.join(' or ')}`,
+    },
   ];
 }
 

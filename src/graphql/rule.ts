@@ -28,7 +28,7 @@ export const requiresEverywhere = (...capabilities: Capabilities): AccessRule =>
 /** Anyone signed in may ask, and gets the rows that the reader lets them see. */
 export const filtered = (resource: Resource): AccessRule => ({
   check: 'FILTER',
-  capabilities: [resource.view],
+  capabilities: resource.views,
 });
 
 /** The capability, on the very row that the field belongs to. */
