@@ -141,5 +141,6 @@ function statementFor(viewer: Viewer, { key, build, about }: Query<object>): Bui
   return statement;
 }
 
-const withIds = sql`id = any(${sql.placeholder('ids')}::uuid[])`;
+// The subquery hides how many ids there are. Given only a few, PostgreSQL would plan the statement anew each time.
+const withIds = sql`id = any((select ${sql.placeholder('ids')}::uuid[])::uuid[])`;
 const checks = new Batches<Permit | null>();
