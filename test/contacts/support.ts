@@ -1,5 +1,3 @@
-import { decodeJwt } from 'jose';
-import { identityOf, issueAccessToken } from '../../src/accounts/sign-in/access-tokens.ts';
 import type {
   CreateImportantDateInput,
   CreatePersonInput,
@@ -8,18 +6,19 @@ import type {
   WorkspaceRole,
 } from '../generated/graphql.ts';
 import { addUser } from '../support/accounts.ts';
-import type { Ambit } from '../support/ambit.ts';
+import { ADMIN, type Ambit } from '../support/ambit.ts';
 import { Client, type Reply } from '../support/client.ts';
+import { graphql } from '../support/graphql.ts';
 import * as op from './operations.ts';
+
+const EnterAreaForContacts = graphql(
+  `mutation EnterAreaForContacts($password: String!) { enterAdminArea(password: $password) { accessToken } }`,
+);
 
 /** The first Admin, in the admin area. */
 export async function adminInArea(ambit: Ambit) {
-  const identity = identityOf(decodeJwt(ambit.admin.token!))!;
-  const { accessToken } = await issueAccessToken(ambit.runtime.services.signer, {
-    ...identity,
-    inAdminArea: true,
-  });
-  return new Client(ambit.url, accessToken);
+  const { enterAdminArea } = await ambit.admin.ok(EnterAreaForContacts, { password: ADMIN.password });
+  return new Client(ambit.url, enterAdminArea!.accessToken);
 }
 
 export const rowId = (id: string) => atob(id).split(':')[1]!;

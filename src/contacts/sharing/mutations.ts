@@ -80,6 +80,7 @@ async function share(
   if (userId === record.authorId)
     throw badInput('input.userId', 'This account owns the record. Choose another.');
   await assertMayReceive(change, userId, 'input.userId');
+  // Two writes, so that the first returns the permission that an earlier share gave.
   const [before] = await change.write
     .update(shares)
     .set({ sharedById: change.context.userId, sharedAt: sql`clock_timestamp()` })

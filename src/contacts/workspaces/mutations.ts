@@ -120,7 +120,8 @@ builder.mutationFields((t) => ({
   leaveWorkspace: t.id({
     nullable: true,
     description: 'Takes the viewer out of a workspace, unless they are its last admin. It returns the id.',
-    access: requires('record.view'),
+    // Every account holds it in some scope. It keeps out an API key that may only read.
+    access: managing,
     args: { id: t.arg.id(WORKSPACE_ID) },
     resolve: (_, { id }, context) =>
       context.change(async (change) => {
