@@ -177,11 +177,9 @@ describe('changing', () => {
     ['teachingMentor', 'teachingMentor', 'BAD_USER_INPUT'],
   ] as const)('%s observing %s: %s', async (who, whom, code) => {
     expect(
-      await world
-        .as(who)
-        .code(op.CreateObservation, {
-          input: { teacherId: world.people[whom].id, observedOn: '2026-10-01' },
-        }),
+      await world.as(who).code(op.CreateObservation, {
+        input: { teacherId: world.people[whom].id, observedOn: '2026-10-01' },
+      }),
     ).toBe(code);
   });
 
@@ -213,11 +211,9 @@ describe('changing', () => {
 
   test("a session is with a mentor, by staff, about that mentor's submitted observations", async () => {
     const create = (who: Who, input: object) =>
-      world
-        .as(who)
-        .code(op.CreateCoachingSession, {
-          input: { mentorId: world.people.mentor.id, startsAt: '2026-11-01T10:00:00Z', ...input },
-        });
+      world.as(who).code(op.CreateCoachingSession, {
+        input: { mentorId: world.people.mentor.id, startsAt: '2026-11-01T10:00:00Z', ...input },
+      });
     expect(await create('admin', { coachId: world.coach.id, observationIds: [id.submitted] })).toBe('OK');
     expect(await create('admin', { coachId: world.outsider.id })).toBe('BAD_USER_INPUT');
     expect(await create('coach', { mentorId: world.people.teacher.id })).toBe('BAD_USER_INPUT');

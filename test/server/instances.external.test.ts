@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createAdmin } from '../../src/accounts/operator.ts';
+import { PARTS } from '../../src/demo/parts.ts';
+import { Sample } from '../../src/demo/sample.ts';
 import { contentsOf } from '../storage/contents.ts';
 import { addUser, SetCapabilityOverride } from '../support/accounts.ts';
-import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
+import { ADMIN, type Ambit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { buildWorld, SECRET } from '../support/world.ts';
 import { expectWhole, readiness, startWriting } from './load.ts';
@@ -107,10 +109,25 @@ describe.each(['direct', 'pooled'])('three instances on PostgreSQL 15, %s', (way
     expectStatementLimit(urls[way], ambit.admin.token));
 });
 
-test('a backup of the embedded PostgreSQL 18 restores into 15, and back up from there through the pooler', async () => {
-  const source = await startAmbit();
-  onTestFinished(source.close);
-  await buildWorld(source);
+/** The demo's data, which reaches the tables of every feature. */
+async function startSeeded(environment = {}) {
+  const instance = await startInstance(environment);
+  onTestFinished(instance.close);
+  const sample = new Sample(instance);
+  for (const part of PARTS) await part.seed(sample);
+  return instance;
+}
+
+test("every feature's writes work through the pooler", async () => {
+  const { logs } = await startSeeded({ DATABASE_URL: (await servers.createDatabase()).pooled });
+  expect(logs.filter((line) => JSON.parse(line).level >= 50)).toEqual([]);
+});
+
+test('a backup goes from the embedded PostgreSQL 18 to 15, and on through the pooler', async () => {
+  const source = await startSeeded();
+  const operator = { ...ADMIN, email: 'operator@example.org' };
+  await createAdmin(source.runtime.pool, operator);
+  const admin = await source.as(operator.email);
   const expected = await contentsOf(source.databaseUrl);
 
   let from = source.databaseUrl;
@@ -130,5 +147,5 @@ test('a backup of the embedded PostgreSQL 18 restores into 15, and back up from 
   }
   const copy = await startInstance({ DATABASE_URL: from });
   onTestFinished(copy.close);
-  expect(JSON.stringify(await new Client(copy.url, source.admin.token).ok(ANSWERS))).toContain(SECRET);
+  expect(await new Client(copy.url, admin.token).ok(ANSWERS)).toEqual(await admin.ok(ANSWERS));
 });

@@ -35,7 +35,8 @@ export function useGate(runtime: Runtime): Plugin<object, NodeContext> {
         const limit = isGraphQL ? await limitFor(headers.get('content-type') ?? '', call) : 'bodySize';
         // Node reads no further than a stated length, so only a body without one has to be counted.
         if (Number(headers.get('content-length')) > LIMITS[limit]) throw tooLarge(limit);
-        if (!headers.has('transfer-encoding')) return;
+        // A server that embeds Ambit may have read the body already.
+        if (headers.has('content-length') || serverContext.req.readableEnded) return;
         const body = await readBody(serverContext.req, limit);
         setRequest(new fetchAPI.Request(request.url, { method, headers, signal, body }));
       } catch (error) {
