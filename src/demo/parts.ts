@@ -1,5 +1,6 @@
 import { accountsDemo } from './accounts.ts';
 import { contactsDemo } from './contacts.ts';
+import { importsDemo } from './imports.ts';
 import type { DemoPart, Persona } from './part.ts';
 import { programsDemo } from './programs.ts';
 
@@ -9,6 +10,7 @@ export const PARTS: readonly DemoPart[] = [
   accountsDemo,
   programsDemo,
   contactsDemo,
+  importsDemo,
 ];
 
 export const PERSONAS: readonly Persona[] = PARTS.flatMap((part) => part.personas);

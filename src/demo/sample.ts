@@ -24,11 +24,15 @@ export class Actor {
   ) {}
 
   /** The reply's data, in the given shape. Any error in the reply is thrown. */
-  async ask<Data>(shape: z.ZodType<Data>, query: string, variables?: object): Promise<Data> {
+  async ask<Data>(shape: z.ZodType<Data>, query: string, variables?: object, file?: File): Promise<Data> {
+    const operations = JSON.stringify({ query, variables });
     const response = await fetch(`${this.url}/graphql`, {
       method: 'POST',
-      headers: { 'content-type': 'application/json', authorization: `Bearer ${this.token}` },
-      body: JSON.stringify({ query, variables }),
+      headers: {
+        authorization: `Bearer ${this.token}`,
+        ...(!file && { 'content-type': 'application/json' }),
+      },
+      body: file ? multipart(operations, file) : operations,
     });
     const { data, errors } = reply.parse(await response.json());
     if (errors) throw new Error(`The demo's operation ${query} failed: ${JSON.stringify(errors)}`);
@@ -40,11 +44,20 @@ export class Actor {
   }
 
   /** Runs a mutation such as `createTeam(input: CreateTeamInput!)`, and returns the id of its result. */
-  async mutate(name: string, input: object): Promise<string> {
+  async mutate(name: string, input: object, file?: File): Promise<string> {
     const inputType = `${name.charAt(0).toUpperCase()}${name.slice(1)}Input`;
     const query = `mutation ($input: ${inputType}!) { made: ${name}(input: $input) { id } }`;
-    return (await this.ask(created, query, { input })).made.id;
+    return (await this.ask(created, query, { input }, file)).made.id;
   }
+}
+
+/** Sends the file as `input.file`. */
+function multipart(operations: string, file: File): FormData {
+  const form = new FormData();
+  form.set('operations', operations);
+  form.set('map', JSON.stringify({ file: ['variables.input.file'] }));
+  form.set('file', file);
+  return form;
 }
 
 /** The sample organisation while it is being made. */

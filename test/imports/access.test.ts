@@ -4,7 +4,8 @@ import { addUser, grantToCoach, SetCapabilityOverride } from '../support/account
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import type { Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
-import { CommitImport, csv, ExportImportErrors, type ImportWorld, importer, importWorld } from './support.ts';
+import { csv } from './files.ts';
+import { CommitImport, ExportImportErrors, type ImportWorld, importer, importWorld } from './support.ts';
 
 const StoredImport = graphql(`query StoredImport($id: ID!) { import(id: $id) { rows { nodes { id } } } }`);
 const StoredImports = graphql(`query StoredImports { imports { totalCount nodes { id } } }`);

@@ -1,7 +1,8 @@
 import iconv from 'iconv-lite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
-import { type Content, csv, type ImportWorld, importWorld, type Options, xlsx, zip } from './support.ts';
+import { type Content, csv, xlsx, zip } from './files.ts';
+import { type ImportWorld, importWorld, type Options } from './support.ts';
 
 let ambit: Ambit;
 let admin: ImportWorld['admin'];

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { addUser, grantToCoach } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
-import { csv, type ImportWorld, importer, importWorld, zip } from './support.ts';
+import { csv, zip } from './files.ts';
+import { type ImportWorld, importer, importWorld } from './support.ts';
 
 const FILES = {
   'manifest.csv': csv(

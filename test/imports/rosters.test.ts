@@ -3,7 +3,8 @@ import { addUser } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
 import { ArchiveCohort, DeactivateEnrollment } from '../support/programs.ts';
-import { csv, ExportImportErrors, type ImportWorld, importer, importWorld } from './support.ts';
+import { csv } from './files.ts';
+import { ExportImportErrors, type ImportWorld, importer, importWorld } from './support.ts';
 
 const ImportedPeople = graphql(`
   query ImportedPeople($cohortId: ID!) {
