@@ -6,7 +6,7 @@ import { expect, vi } from 'vitest';
 const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
 export const PATIENCE = { timeout: 90_000 };
 
-function launch(args: string[], environment: Record<string, string>) {
+export function launch(args: string[], environment: Record<string, string>) {
   const child = spawn(process.execPath, ['--import=tsx', MAIN, ...args], {
     env: { PATH: process.env.PATH, PORT: '0', AMBIT_REQUESTS_PER_MINUTE: '0', ...environment },
   });
