@@ -1,8 +1,11 @@
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createAdmin } from '../../src/accounts/operator.ts';
 import { PARTS } from '../../src/demo/parts.ts';
 import { Sample } from '../../src/demo/sample.ts';
+import { queueMail } from '../../src/mail/outbox.ts';
+import { mailFolder } from '../../src/server/mail.ts';
 import { contentsOf } from '../storage/contents.ts';
 import { addUser, SetCapabilityOverride } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startInstance } from '../support/ambit.ts';
@@ -14,6 +17,8 @@ import { PATIENCE, runCommand } from './process.ts';
 import { expectStatementLimit } from './statement-time.ts';
 
 const ANSWERS = '{ enrollments(first: 100) { nodes { user { name } assessments { responses { value } } } } }';
+
+const allMailSent = (sql) => expect.poll(() => sql`select from mail_outbox`, PATIENCE).toHaveLength(0);
 
 let servers: OutsideServers;
 beforeAll(async () => {
@@ -90,6 +95,25 @@ describe.each(['direct', 'pooled'])('three instances on PostgreSQL 15, %s', (way
     expect(await codes(coach.client, create)).toEqual(['FORBIDDEN', 'FORBIDDEN', 'FORBIDDEN']);
   });
 
+  test('send each mail once', async () => {
+    const sent = async () => {
+      await allMailSent(ambit.sql);
+      const folders = instances.map(({ runtime }) => readdir(mailFolder(runtime.settings)).catch(() => []));
+      return (await Promise.all(folders)).flat();
+    };
+    const before = await sent();
+    const mails = Array.from({ length: 300 }, (_, n) => ({
+      to: `sample-${n}@example.org`,
+      subject: 'Sample',
+      text: 'Sample',
+    }));
+    const context = await ambit.runtime.openContext({ address: 'test' });
+    await context.change((change) => queueMail(change, mails));
+    const ids = (await sent()).map((file) => file.slice(file.indexOf('-')));
+    expect(ids).toHaveLength(before.length + 300);
+    expect(new Set(ids).size).toBe(ids.length);
+  });
+
   test('share the limit on wrong passwords', async () => {
     const guess =
       'mutation { signIn(input: { email: "target@example.org", password: "wrong" }) { __typename } }';
@@ -128,6 +152,7 @@ test('a backup goes from the embedded PostgreSQL 18 to 15, and on through the po
   const operator = { ...ADMIN, email: 'operator@example.org' };
   await createAdmin(source.runtime.pool, operator);
   const admin = await source.as(operator.email);
+  await allMailSent(source.sql);
   const expected = await contentsOf(source.databaseUrl);
 
   let from = source.databaseUrl;

@@ -72,6 +72,7 @@ describe('documents', () => {
 
   test.each([
     ['tokens', `{ ${times(20_000, () => 'a')} }`],
+    ['tokens', `${'\n'.repeat(400_000)}{ a }`],
     ['nesting', `{ user(id: ${'['.repeat(7000)}${']'.repeat(7000)}) { id } }`],
     ['nesting', `{ ...F0 } ${times(1500, (n) => `fragment F${n} on Query { ...F${n + 1} }`)}`],
     [

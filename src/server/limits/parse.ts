@@ -15,8 +15,13 @@ export function parseWithinLimits(text: string | Source): DocumentNode {
   const lexer = new Lexer(source);
   let nesting = 0;
   for (let tokens = 1; lexer.advance().kind !== TokenKind.EOF; tokens++) {
-    if (tokens > LIMITS.tokens) {
-      throw pastLimit('tokens', 'The document has too many tokens', 'Pass long values as variables.');
+    // Lines count too, since each error finds its place by walking them.
+    if (Math.max(tokens, lexer.line) > LIMITS.tokens) {
+      throw pastLimit(
+        'tokens',
+        'The document has too many tokens or lines',
+        'Pass long values as variables.',
+      );
     }
     nesting += NESTING.get(lexer.token.kind) ?? 0;
     if (nesting > LIMITS.nesting) {
