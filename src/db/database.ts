@@ -26,6 +26,14 @@ export class Database {
     });
   }
 
+  /** For bulk work: plans afresh, since a plan kept from a run over a few rows can take quadratic time over many. */
+  runBulk<Row extends object>(statement: Statement, values: Values = {}): Promise<Row[]> {
+    return this.client.unsafe<Row[]>(statement.text, bind(statement, values), {
+      prepare: false,
+      simple: false,
+    });
+  }
+
   /** Sets the time limit of each statement in the rest of this transaction. 0 is no limit. */
   async limitStatements(seconds: number): Promise<void> {
     await this.client.unsafe(`set local statement_timeout = ${Math.round(seconds * 1000)}`);

@@ -33,7 +33,7 @@ export const districtLeader = persona(
       name
       enrollments(filter: { role: TEACHER }) {
         totalCount
-        nodes { user { name } assessments { round { title } completion } }
+        nodes { user { name } completion assessments { round { title } completion } }
       }
     }
   }
@@ -67,17 +67,19 @@ export const centerLeader = persona(
 export const mentor = persona(
   'mentor',
   'Mentor',
-  `# A mentor sees their own team.
+  `# A mentor sees their own team, their observations, and their sessions without the coach's notes.
 {
   viewer { user { name } }
   teams {
     nodes {
       name
       enrollments {
-        nodes { user { name } roles assessments { round { title } completion } }
+        nodes { user { name } roles completion progress { activity { title } completion } }
       }
     }
   }
+  observations { nodes { observedOn teacher { user { name } } notes } }
+  coachingSessions { nodes { startsAt attendance } }
 }
 `,
 );
@@ -88,6 +90,9 @@ export const teacher = persona(
   `# A teacher sees what they owe, and the children of their own classroom.
 {
   viewer { user { name } }
+  enrollments {
+    nodes { completion progress { activity { title } completion lock { until reasons { message } } } }
+  }
   assessments {
     nodes {
       id

@@ -1,5 +1,6 @@
 import type { DemoPart } from './part.ts';
 import { seedRounds, seedSubmissions } from './program-assessments.ts';
+import { seedLearning } from './program-learning.ts';
 import { centerLeader, coach, districtLeader, mentor, teacher } from './program-personas.ts';
 import { ADMIN_EMAIL, type Sample, sampleName } from './sample.ts';
 
@@ -71,6 +72,7 @@ export const programsDemo: DemoPart = {
     sample.remember(`enrollment:${districtLeader.email}`, leaderId);
     for (const center of CENTERS) await seedCenter(sample, cohortId, center);
     await seedRounds(sample, cohortId);
+    await seedLearning(sample, cohortId, SAMPLE_TEACHERS);
     await seedSubmissions(sample, SAMPLE_TEACHERS);
   },
 };

@@ -40,5 +40,5 @@ export async function settleOwedAssessments(
   transaction: Database,
   chosen: { enrollmentIds: readonly string[] } | { cohortId: string },
 ): Promise<void> {
-  await transaction.run('cohortId' in chosen ? forCohort : forEnrollments, chosen);
+  await transaction.runBulk('cohortId' in chosen ? forCohort : forEnrollments, chosen);
 }

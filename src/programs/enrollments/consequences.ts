@@ -31,11 +31,6 @@ const takeCohortLock = prepare(
   sql`select pg_advisory_xact_lock(hashtextextended(${sql.placeholder('id')}, 0))`,
 );
 
-// A plan kept from a run over a few rows can take quadratic time over many, and compiling one costs more than it saves.
-const planForBulk = prepare(
-  sql`select set_config('plan_cache_mode', 'force_custom_plan', true), set_config('jit', 'off', true)`,
-);
-
 /** `change.lock` for an enrollment whose consequences will be followed. */
 export async function lockEnrollment(
   change: Change,
@@ -50,7 +45,6 @@ export async function lockEnrollment(
 /** Brings what follows from these enrollments up to date. Call it after any change to them or their records. */
 export async function followEnrollments(change: Change, ids: readonly string[]): Promise<void> {
   const transaction = pastTheFilters(change);
-  if (ids.length > 1) await transaction.run(planForBulk);
   await transaction.run(shareCohortLocks, { ids });
   await transaction.run(lockRows, { ids });
   await settleOwedAssessments(transaction, { enrollmentIds: ids });
@@ -60,7 +54,7 @@ export async function followEnrollments(change: Change, ids: readonly string[]):
 /** The same for every enrollment of a cohort. Call it after a change to what the cohort asks of them. */
 export async function followCohort(change: Change, id: string): Promise<void> {
   const transaction = pastTheFilters(change);
-  await transaction.run(planForBulk);
+  await change.allowLongStatements();
   await transaction.run(takeCohortLock, { id });
   await settleOwedAssessments(transaction, { cohortId: id });
   await settleCompletion(transaction, { cohortId: id });

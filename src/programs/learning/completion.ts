@@ -70,7 +70,7 @@ function settle(which: SQL): Statement {
       and (enrollment.pathway_id, enrollment.completion) is distinct from (total.pathway_id, total.completion)`);
 }
 
-// One enrollment has a statement of its own, since PostgreSQL would plan the one for a list anew on every run.
+// One enrollment has a statement of its own, so that its plan can be kept.
 const forOne = settle(sql`enrollment.id = ${sql.placeholder('id')}`);
 const forMany = settle(sql`enrollment.id = any(${sql.placeholder('enrollmentIds')}::uuid[])`);
 const forCohort = settle(sql`enrollment.cohort_id = ${sql.placeholder('cohortId')}`);
@@ -83,7 +83,7 @@ export async function settleCompletion(
   transaction: Database,
   chosen: { enrollmentIds: readonly string[] } | { cohortId: string },
 ): Promise<void> {
-  if ('cohortId' in chosen) await transaction.run(forCohort, chosen);
+  if ('cohortId' in chosen) await transaction.runBulk(forCohort, chosen);
   else if (chosen.enrollmentIds.length === 1) await transaction.run(forOne, { id: chosen.enrollmentIds[0] });
-  else await transaction.run(forMany, chosen);
+  else await transaction.runBulk(forMany, chosen);
 }

@@ -25,11 +25,14 @@ export type ReportSelection = z.infer<typeof reportSelection>;
 
 export const onlyActive = (selection: ReportSelection) => ({ ...selection, active: true });
 
-/** An enrollment's own district, or else its center's. A hidden district counts as none. */
+/** The district of each center, as `area`. A hidden district counts as none. */
+export const areas = (visible: Visible): SQL => sql`(
+  select ${centers.id} as center_id, ${districts.id} as district_id from ${visible(centerResource)}
+  join ${visible(districtResource)} on ${districts.id} = ${centers.districtId}) area`;
+
+/** An enrollment's own district, or else its center's. */
 export const districtOfEnrollment = (visible: Visible): SQL => sql`coalesce(${enrollments.districtId}, (
-  select ${districts.id} from ${visible(centerResource)}
-  join ${visible(districtResource)} on ${districts.id} = ${centers.districtId}
-  where ${centers.id} = ${enrollments.centerId}))`;
+  select area.district_id from ${areas(visible)} where area.center_id = ${enrollments.centerId}))`;
 
 const lacking =
   (value: (visible: Visible) => SQL): Filter =>

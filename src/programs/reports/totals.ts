@@ -6,7 +6,7 @@ import type { Reader } from '../../access/reader.ts';
 import { enrollments } from '../enrollments/tables.ts';
 import { activityResource, progressResource } from '../learning/policy.ts';
 import { activities, activityProgress } from '../learning/tables.ts';
-import { districtOfEnrollment, onlyActive, people, type ReportSelection } from './people.ts';
+import { areas, onlyActive, people, type ReportSelection } from './people.ts';
 import { reported } from './policy.ts';
 
 export const DIMENSIONS = ['districtId', 'centerId', 'teamId'] as const;
@@ -26,10 +26,10 @@ export interface Totals {
 }
 export type ActivityTotals = Totals & { readonly activityId: string };
 
-const COLUMNS: Record<Dimension, (visible: Visible) => SQLWrapper> = {
-  districtId: districtOfEnrollment,
-  centerId: () => enrollments.centerId,
-  teamId: () => enrollments.teamId,
+const COLUMNS: Record<Dimension, SQLWrapper> = {
+  districtId: sql`coalesce(${enrollments.districtId}, area.district_id)`,
+  centerId: enrollments.centerId,
+  teamId: enrollments.teamId,
 };
 
 const dimensionsOf = (place: Place): Dimension[] => DIMENSIONS.filter((name) => name in place);
@@ -48,9 +48,12 @@ const aggregates = (completion: SQL): SQL => sql`count(*) as participants,
 function selected(selection: ReportSelection, dimensions: readonly Dimension[]) {
   const { key, values, conditions } = people.narrowing(onlyActive(selection));
   const from = (visible: Visible): SQL => {
-    const places = dimensions.map((name) => sql`, ${COLUMNS[name](visible)} as ${sql.identifier(name)}`);
+    const places = dimensions.map((name) => sql`, ${COLUMNS[name]} as ${sql.identifier(name)}`);
+    const area = dimensions.includes('districtId')
+      ? sql`left join ${areas(visible)} on area.center_id = ${enrollments.centerId}`
+      : sql``;
     return sql`(select ${enrollments.id}, ${enrollments.pathwayId}, ${enrollments.completion} ${sql.join(places)}
-      from ${visible(reported.enrollments)} where ${allOf(conditions(visible))}) person`;
+      from ${visible(reported.enrollments)} ${area} where ${allOf(conditions(visible))}) person`;
   };
   return { key, values, from };
 }

@@ -1,0 +1,89 @@
+// How much the server's resident memory grows while it exports a large report.
+// Usage: npm run bench:export -- [--rows 100000]
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs, promisify } from 'node:util';
+import { createAdmin, issueTokens } from '../../src/accounts/operator.ts';
+import { globalId } from '../../src/graphql/ids.ts';
+import { startServer } from '../../src/server/listen.ts';
+import { readSettings } from '../../src/server/settings.ts';
+import { fillCohort, settleCohort } from './large-cohort.ts';
+
+const MOST_ADDED_MEGABYTES = 50;
+const ADMIN = { email: 'admin@example.org', name: 'Sample Admin', password: 'a long sample password' };
+
+const rows = Number(parseArgs({ options: { rows: { type: 'string', default: '100000' } } }).values.rows);
+
+/** The client is another process, so that its memory is not counted. */
+async function download(
+  url: string,
+  token: string,
+  input: object,
+): Promise<{ lines: number; bytes: number }> {
+  const client = `
+    const [url, token, input] = process.argv.slice(1);
+    const reply = await fetch(url + '/graphql', {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', authorization: 'Bearer ' + token },
+      body: JSON.stringify({ query: 'mutation ($input: ExportReportInput!) { exportReport(input: $input) { url } }', variables: { input: JSON.parse(input) } }),
+    });
+    const file = await (await fetch((await reply.json()).data.exportReport.url)).text();
+    console.log(JSON.stringify({ lines: file.split('\\n').length - 1, bytes: Buffer.byteLength(file) }));`;
+  const { stdout } = await promisify(execFile)(process.execPath, [
+    '--input-type=module',
+    '-e',
+    client,
+    url,
+    token,
+    JSON.stringify(input),
+  ]);
+  return JSON.parse(stdout);
+}
+
+const folder = await mkdtemp(join(tmpdir(), 'ambit-bench-'));
+const server = await startServer(
+  readSettings({
+    PORT: '0',
+    AMBIT_DATA_DIR: folder,
+    AMBIT_LOG_LEVEL: 'warn',
+    AMBIT_STATEMENT_SECONDS: '300',
+  }),
+);
+try {
+  const { pool, services } = server.runtime;
+  await createAdmin(pool, ADMIN);
+  const id = await fillCohort(pool.client, rows);
+  await settleCohort(pool, id);
+  const [token] = await issueTokens(pool, services.signer, [ADMIN.email], 3600);
+  const cohortId = globalId({ name: 'Cohort' }, id);
+  await download(server.url, token!, { cohortId, filter: { role: 'DISTRICT_LEADER' } });
+
+  // Garbage from starting up would otherwise leave room for the export to hide in.
+  globalThis.gc!();
+  const before = process.memoryUsage.rss();
+  let peak = before;
+  const sampler = setInterval(() => {
+    peak = Math.max(peak, process.memoryUsage.rss());
+  }, 5);
+  const started = performance.now();
+  const { lines, bytes } = await download(server.url, token!, { cohortId }).finally(() =>
+    clearInterval(sampler),
+  );
+  const seconds = (performance.now() - started) / 1000;
+
+  const megabytes = (size: number) => (size / 1e6).toFixed(1);
+  console.log(
+    `Exported ${lines - 1} rows, ${megabytes(bytes)} MB, in ${seconds.toFixed(1)} s on Node ${process.versions.node}.`,
+  );
+  console.log(
+    `Resident memory: ${megabytes(before)} MB before, ${megabytes(peak)} MB at its peak, ${megabytes(peak - before)} MB added.`,
+  );
+  assert.equal(lines - 1, rows);
+  assert.ok(peak - before < MOST_ADDED_MEGABYTES * 1e6, `More than ${MOST_ADDED_MEGABYTES} MB was added.`);
+} finally {
+  await server.close();
+  await rm(folder, { recursive: true, force: true });
+}
