@@ -1,4 +1,5 @@
 // Writes docs/permissions.md from the policy. With --check it writes nothing, and fails if the file is stale.
+import { rulesInForce } from '../src/access/holders.ts';
 import { allCapabilities, allGrants, type Capability, type Grant } from '../src/access/matrix.ts';
 import type { Resource } from '../src/access/resource.ts';
 import { MODULES, type Module } from '../src/access/role.ts';
@@ -28,7 +29,8 @@ function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-function cell({ scopes, gate }: Grant): string {
+function cell({ scopes, gate, standsInFor }: Grant): string {
+  if (standsInFor) return `${scopes.join(', ')} (while ${standsInFor} is off)`;
   if (!gate) return scopes.join(', ');
   const mark = gate.kind === 'setting' ? `while ${gate.label}` : gate.kind.replace('adminArea', 'admin area');
   return `${scopes.join(', ')} (${mark})`;
@@ -51,7 +53,7 @@ function matrix(capabilities: Capability[]): string {
 
 /** One row for each condition under which an object can be seen, with the roles that it serves. */
 function visibility(resource: Resource): string[][] {
-  const rules = resource.viewRules();
+  const rules = resource.views.flatMap((view) => rulesInForce(resource, view, new Set(MODULES)));
   return unique(rules.map(({ says }) => says)).map((says, index) => {
     const alike = rules.filter((rule) => rule.says === says);
     return [

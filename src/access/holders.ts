@@ -2,7 +2,7 @@ import { getTableName, type SQL, sql } from 'drizzle-orm';
 import { prepare } from '../db/statement.ts';
 import { allOf, anyOf, conditionSql } from './condition-sql.ts';
 import { membershipFree } from './filter.ts';
-import type { Capability, Grant } from './matrix.ts';
+import { type Capability, type Grant, isInForce } from './matrix.ts';
 import type { Resource, Rule } from './resource.ts';
 import { type Fact, type Module, roleSources } from './role.ts';
 
@@ -24,10 +24,6 @@ export function rulesInForce(
   return resource
     .rules(capability)
     .filter((rule) => modules.has(rule.module) && isInForce(rule.grant, modules));
-}
-
-export function isInForce({ module, role }: Grant, modules: ReadonlySet<Module>): boolean {
-  return modules.has(module) && modules.has(role.module);
 }
 
 /**

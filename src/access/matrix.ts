@@ -22,6 +22,8 @@ export interface Grant {
   readonly role: Role;
   readonly scopes: readonly string[];
   readonly gate: Gate | undefined;
+  /** It counts only while this module is off. */
+  readonly standsInFor?: Module;
 }
 
 export interface CapabilityInfo {
@@ -71,6 +73,16 @@ export function extendMatrix<RoleName extends string>(
   cells: Cells<NoInfer<RoleName>>,
 ): void {
   addGrants(module, capability, roles, cells);
+}
+
+/** Gives a role a capability on every row while the module whose roles usually hold it is off. */
+export function standIn(absent: Module, role: Role, capability: Capability): void {
+  const { module } = capabilityInfo(capability);
+  grants.push({ module, capability, role, scopes: ['all'], gate: undefined, standsInFor: absent });
+}
+
+export function isInForce({ module, role, standsInFor }: Grant, modules: ReadonlySet<Module>): boolean {
+  return modules.has(module) && modules.has(role.module) && !(standsInFor && modules.has(standsInFor));
 }
 
 function addGrants<RoleName extends string>(

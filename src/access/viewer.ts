@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Values } from '../db/statement.ts';
-import { allCapabilities, allGrants, type Capability, type Grant } from './matrix.ts';
+import { allCapabilities, allGrants, type Capability, type Grant, isInForce } from './matrix.ts';
 import type { Resource, Rule } from './resource.ts';
 import { type Membership, type MembershipRow, type Module, type Role, roleNamed } from './role.ts';
 
@@ -124,7 +124,7 @@ export class Viewer {
           allGrants().filter(
             (grant) =>
               grant.role === membership.role &&
-              this.modules.has(grant.module) &&
+              isInForce(grant, this.modules) &&
               isOpen(grant, membership, inAdminArea),
           ),
         ),

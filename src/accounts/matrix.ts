@@ -1,4 +1,4 @@
-import { defineMatrix, grantable, inAdminArea } from '../access/matrix.ts';
+import { defineMatrix, grantable, inAdminArea, standIn } from '../access/matrix.ts';
 import { systemRoles } from './roles/roles.ts';
 
 // biome-ignore format: a table
@@ -19,6 +19,10 @@ export const accountMatrix = defineMatrix('accounts', systemRoles, {
   manage_students:        { about: 'Invite, approve and reject students.', STUDIO_ADMIN: 'all' },
   manage_policies:        { about: 'Write and publish the policies that users accept.', STUDIO_ADMIN: 'all' },
 });
+
+// Sign-up policies and approvals outlast the studio, so somebody must still be able to manage them.
+standIn('studio', systemRoles.ADMIN, 'manage_policies');
+standIn('studio', systemRoles.ADMIN, 'manage_students');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof accountMatrix> {}

@@ -1,7 +1,7 @@
 import { getTableName, sql } from 'drizzle-orm';
 import { membershipFree, permitSql } from '../access/filter.ts';
-import { type Circumstances, isInForce, rulesInForce } from '../access/holders.ts';
-import { allGrants, type Capability, type Grant } from '../access/matrix.ts';
+import { type Circumstances, rulesInForce } from '../access/holders.ts';
+import { allGrants, type Capability, type Grant, isInForce } from '../access/matrix.ts';
 import type { Resource, Rule } from '../access/resource.ts';
 import { type Membership, type MembershipRow, membershipsQuery } from '../access/role.ts';
 import { isOpen, Viewer } from '../access/viewer.ts';

@@ -1,5 +1,5 @@
-import { type Circumstances, isInForce, rulesInForce } from '../access/holders.ts';
-import { allGrants, type Capability, type Grant } from '../access/matrix.ts';
+import { type Circumstances, rulesInForce } from '../access/holders.ts';
+import { allGrants, type Capability, type Grant, isInForce } from '../access/matrix.ts';
 import type { Resource } from '../access/resource.ts';
 import type { Module } from '../access/role.ts';
 import type { Database } from '../db/database.ts';

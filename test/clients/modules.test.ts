@@ -9,12 +9,12 @@ import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.t
 import { graphql } from '../support/graphql.ts';
 import { programs } from '../support/programs.ts';
 
-/** Words that give away a name of each module. */
+/** Words that give away a name of each module. Policies are not the studio's, and keep their scopes. */
 const WORDS = {
   programs:
     /cohort|enrollment|district|center|classroom|child|assessment|instrument|teacher|mentor|coach|pathway|observation|orgunit|import/i,
   contacts: /contact|person|people|workspace|record(?!ed)|share|trash|important_?date/i,
-  studio: /studio|instruct|lesson|offering|booking|payment|billing|stripe|availability/i,
+  studio: /studio|instruct|lesson|offering|(?<!Acceptance\w+\.)booking|payment|billing|stripe|availability/i,
 };
 const OPTIONAL = ['programs', 'contacts', 'studio'] as const;
 const COMBINATIONS = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => OPTIONAL.filter((_, bit) => bits & (1 << bit)));
