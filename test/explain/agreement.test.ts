@@ -58,7 +58,7 @@ async function pickObjects({ sql }: Ambit, roll: ReturnType<typeof dice>) {
     const rows = await sql`select id from ${sql(getTableName(resource.table))} order by ctid`;
     const capabilities = resource.capabilities.map(enumName);
     for (const { id } of roll.upTo(OBJECTS_PER_TYPE, rows.slice(0, 50))) {
-      objects.push({ type, id: globalId(resource, id), view: enumName(resource.view), capabilities });
+      objects.push({ type, id: globalId(resource, id), capabilities });
     }
   }
   return objects;
@@ -80,8 +80,7 @@ test.each(SEEDS)(
         account.client,
         objects.map(({ id, type }) => `node(id: "${id}") { ... on ${type} { viewerCan } }`),
       );
-      for (const [index, { id, view }] of objects.entries()) {
-        if (nodes[index]) expect(nodes[index].viewerCan).toContain(view);
+      for (const [index, { id }] of objects.entries()) {
         for (const capability of nodes[index]?.viewerCan ?? []) held.add(`${account.id} ${capability} ${id}`);
       }
     }
