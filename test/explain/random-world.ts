@@ -107,11 +107,11 @@ const holding = (accounts: Account[], role: SystemRole) =>
 async function addPrograms(ambit: Ambit, roll: Dice, accounts: Account[]) {
   const make = programs(ambit);
   const districts = [await make.district('north'), await make.district('south')];
-  const centers = [
-    await make.center(districts[0], 'a'),
-    await make.center(roll.one(districts), 'b'),
-    await make.center(districts[1], 'c'),
-  ];
+  const districtOf = new Map<string, string>();
+  for (const districtId of [...districts, roll.one(districts)]) {
+    districtOf.set(await make.center(districtId, `Sample ${districtOf.size}`), districtId);
+  }
+  const centers = [...districtOf.keys()];
   const classrooms = new Map<string, string>();
   for (const centerId of centers) {
     classrooms.set(centerId, await make.classroom(centerId));
@@ -131,7 +131,7 @@ async function addPrograms(ambit: Ambit, roll: Dice, accounts: Account[]) {
         ]),
       ];
       const centerId = roll.one([teamCenter, roll.one(centers)]);
-      const districtId = roles.includes('DISTRICT_LEADER') ? roll.one(districts) : undefined;
+      const districtId = roles.includes('DISTRICT_LEADER') ? districtOf.get(centerId) : undefined;
       const ledCenterIds = roles.includes('CENTER_LEADER') ? roll.some(centers) : undefined;
       const input = { cohortId, userId, roles, centerId, districtId, ledCenterIds };
       const { id } = (await ambit.admin.ok(EnrollUser, { input })).enrollUser!;
