@@ -1,5 +1,6 @@
 import { always } from '../access/condition.ts';
 import type { Gate } from '../access/matrix.ts';
+import { systemRoles } from '../accounts/roles/roles.ts';
 import type { Trial } from './evidence.ts';
 
 export const REASON_KINDS = {
@@ -52,6 +53,9 @@ function verdictOf({ grant, rule, open, inScope }: Trial, holder: string): Pick<
     const { kind, unless } = wordsOf(gate);
     return { kind, text: `${holder} holds ${capability} ${unless}` };
   }
+  // "Any account" adds nothing to a scope that says whose the row is.
+  if (rule && !gate && grant.role === systemRoles.ACCOUNT && rule.condition !== always)
+    return { kind: 'GRANTED', text: rule.says };
   const granted = [holder, gate && wordsOf(gate).given].filter(Boolean).join(', ');
   if (!rule) return { kind: 'GRANTED', text: `${granted}, with the scope ${grant.scopes.join(' and ')}` };
   return {

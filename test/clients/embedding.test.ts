@@ -8,6 +8,9 @@ import { SETTING_NAMES } from '../../src/server/settings.ts';
 import { OwnUserId } from '../explain/operations.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
+import { graphql } from '../support/graphql.ts';
+
+const EmbeddedExport = graphql(`mutation EmbeddedExport { exportAuditLog { url } }`);
 
 let ambit: Ambit;
 beforeAll(async () => {
@@ -51,6 +54,9 @@ test.each([
   const url = await host({ basePath }, route);
   expect(await new Client(url, ambit.admin.token).ok(OwnUserId)).toEqual(await ambit.admin.ok(OwnUserId));
   expect(await new Client(url).code(OwnUserId)).toBe('UNAUTHENTICATED');
+  const link = (await new Client(url, ambit.admin.token).ok(EmbeddedExport)).exportAuditLog!.url;
+  expect(link).toContain(`${url}/downloads/`);
+  expect(await (await fetch(link)).text()).toContain('user.created');
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
   expect((await fetch(`${url}/elsewhere`)).status).toBe(404);
 });

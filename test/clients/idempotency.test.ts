@@ -1,9 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { RestoreRecord, TrashRecord } from '../contacts/operations.ts';
+import { addKeeper, PNG, uploadImage } from '../contacts/support.ts';
 import { addUser, grantToCoach, SetCapabilityOverride } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
+import { learning, ReportProgress } from '../support/learning.ts';
 import { CreateCenter, CreateDistrict, programs, SubmitAssessment } from '../support/programs.ts';
 import { Owed, SECRET } from '../support/world.ts';
 
@@ -148,6 +151,45 @@ test('the same arguments leave a different trace under another key', async () =>
   expect(await ambit.sql`select from idempotency_keys group by fingerprint having count(*) > 1`).toHaveLength(
     0,
   );
+});
+
+test('an id, an object behind an interface and a receipt are each replayed', async () => {
+  const keeper = await addKeeper(ambit);
+  const id = await keeper.person();
+  const make = programs(ambit);
+  const centerId = await make.center();
+  const cohortId = await make.cohort([centerId]);
+  const enrollmentId = (await make.participant(cohortId, ['TEACHER'], { centerId })).id;
+  const learn = learning(ambit);
+  const activityId = await learn.activity(await learn.pathway(cohortId, ['TEACHER']), 'Sample course');
+
+  const [trash, trashAgain] = keyed(keeper.client);
+  const [restore, restoreAgain] = keyed(keeper.client);
+  const [report, reportAgain] = keyed();
+  const progress = { input: { enrollmentId, activityId, completion: 40 } };
+  const first = [
+    await trash.ok(TrashRecord, { id }),
+    await restore.ok(RestoreRecord, { id }),
+    await report.ok(ReportProgress, progress),
+  ];
+  await learn.report(enrollmentId, activityId, 90);
+  expect([
+    await trashAgain.ok(TrashRecord, { id }),
+    await restoreAgain.ok(RestoreRecord, { id }),
+    await reportAgain.ok(ReportProgress, progress),
+  ]).toEqual(first);
+  expect(first[1]).toEqual({ restoreRecord: { id } });
+  expect((await learn.progress(enrollmentId)).completion).toBe(90);
+});
+
+test('an upload is told apart by its content', async () => {
+  const keeper = await addKeeper(ambit);
+  const id = await keeper.person();
+  const [here, there] = keyed(keeper.client);
+  expect((await uploadImage(here, id, PNG)).errors).toBeUndefined();
+  expect((await uploadImage(there, id, PNG)).errors).toBeUndefined();
+  const { errors } = await uploadImage(there, id, Buffer.concat([PNG, PNG]));
+  expect(errors![0]!.extensions.code).toBe('CONFLICT');
 });
 
 test('signing in ignores the key', async () => {

@@ -68,8 +68,17 @@ describe('the schema', () => {
         'Capability.REPORTS_VIEW',
       ],
     ],
-    ['contacts', ['SystemRole.CONTACTS_USER']],
-    ['studio', ['SystemRole.INSTRUCTOR']],
+    [
+      'contacts',
+      [
+        'SystemRole.CONTACTS_USER',
+        'Query.people',
+        'Person',
+        'Mutation.shareRecord',
+        'Capability.RECORD_VIEW',
+      ],
+    ],
+    ['studio', ['SystemRole.INSTRUCTOR', 'Query.lessons', 'Offering', 'Capability.BOOK_LESSON']],
   ] as const)('has the names of %s exactly when it is on', (module, names) => {
     for (const modules of COMBINATIONS) {
       const all = namesIn(schemaOf(modules));
@@ -88,7 +97,7 @@ describe('two instances on one database', () => {
   let without: Awaited<ReturnType<typeof startInstance>>;
   beforeAll(async () => {
     whole = await startAmbit();
-    without = await startInstance({ DATABASE_URL: whole.databaseUrl, AMBIT_MODULES: 'contacts, studio' });
+    without = await startInstance({ DATABASE_URL: whole.databaseUrl, AMBIT_MODULES: 'contacts' });
   });
   afterAll(() => Promise.all([whole.close(), without.close()]));
 
@@ -101,6 +110,17 @@ describe('two instances on one database', () => {
     const here = await coach.client.ok(OwnStanding);
     expect(here.viewer!.user.roles).toEqual(['COACH', 'CONTACTS_USER']);
     expect(here.users!.totalCount).toBeGreaterThan(1);
+  });
+
+  test('its routes are gone', async () => {
+    expect((await fetch(`${whole.url}/downloads/report`)).status).toBe(401);
+    expect((await fetch(`${without.url}/downloads/report`)).status).toBe(404);
+  });
+
+  test('an Admin loses the studio, and keeps the policies', async () => {
+    const { viewer } = await (await without.as(ADMIN.email)).ok(OwnStanding);
+    expect(viewer!.capabilities).toContain('MANAGE_POLICIES');
+    expect(viewer!.capabilities).not.toContain('MANAGE_OFFERINGS');
   });
 
   test('its objects and its people are out of reach, and still there', async () => {

@@ -1,9 +1,19 @@
 import fc from 'fast-check';
+import {
+  CreatePerson,
+  CreateWorkspace,
+  SetRecordVisibility,
+  SetWorkspaceMember,
+  ShareRecord,
+  TrashRecord,
+} from '../contacts/operations.ts';
+import { adminInArea } from '../contacts/support.ts';
 import type { CohortRole, SystemRole } from '../generated/graphql.ts';
 import { addUser, SetCapabilityOverride } from '../support/accounts.ts';
-import { ADMIN, type Ambit } from '../support/ambit.ts';
-import { Client } from '../support/client.ts';
+import type { Ambit } from '../support/ambit.ts';
+import type { Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
+import { learning } from '../support/learning.ts';
 import {
   ArchiveCohort,
   DeactivateEnrollment,
@@ -14,24 +24,7 @@ import {
 } from '../support/programs.ts';
 import { OwnUserId } from './operations.ts';
 
-const EnterArea = graphql(
-  `mutation RandomAdminArea($password: String!) { enterAdminArea(password: $password) { accessToken } }`,
-);
 const Deactivate = graphql(`mutation RandomDeactivation($id: ID!) { deactivateUser(id: $id) { id } }`);
-const AddPerson = graphql(`mutation RandomPerson { createPerson(input: { name: "Sample" }) { id } }`);
-const AddWorkspace = graphql(
-  `mutation RandomWorkspace { createWorkspace(input: { name: "Sample" }) { id } }`,
-);
-const SetMember = graphql(
-  `mutation RandomMember($input: SetWorkspaceMemberInput!) { setWorkspaceMember(input: $input) { id } }`,
-);
-const Share = graphql(
-  `mutation RandomShare($input: ShareRecordInput!) { shareRecord(input: $input) { id } }`,
-);
-const SetVisibility = graphql(
-  `mutation RandomVisibility($input: SetRecordVisibilityInput!) { setRecordVisibility(input: $input) { id } }`,
-);
-const Trash = graphql(`mutation RandomTrash($id: ID!) { trashRecord(id: $id) }`);
 const AddOffering = graphql(
   `mutation RandomOffering { createOffering(input: { title: "Sample", kind: PRIVATE_LESSON, minutes: 60, price: 5000 }) { id } }`,
 );
@@ -93,10 +86,9 @@ export async function randomWorld(ambit: Ambit, roll: Dice) {
   await addOverrides(ambit, roll, accounts);
   await ambit.admin.ok(Deactivate, { id: roll.one(accounts).id });
 
-  const { enterAdminArea } = await ambit.admin.ok(EnterArea, { password: ADMIN.password });
   const admin = {
     id: (await ambit.admin.ok(OwnUserId)).viewer!.user.id,
-    client: new Client(ambit.url, enterAdminArea!.accessToken),
+    client: await adminInArea(ambit),
   };
   return { admin, accounts: [admin, ...accounts] };
 }
@@ -106,6 +98,7 @@ const holding = (accounts: Account[], role: SystemRole) =>
 
 async function addPrograms(ambit: Ambit, roll: Dice, accounts: Account[]) {
   const make = programs(ambit);
+  const learn = learning(ambit);
   const districts = [await make.district('north'), await make.district('south')];
   const districtOf = new Map<string, string>();
   for (const districtId of [...districts, roll.one(districts)]) {
@@ -121,9 +114,13 @@ async function addPrograms(ambit: Ambit, roll: Dice, accounts: Account[]) {
     const cohortId = await make.cohort(centers);
     const teamCenter = roll.one(centers);
     const teamId = await make.team(cohortId, teamCenter);
-    await ambit.admin.ok(UpdateCohortSettings, { input: { cohortId, mentorsExportReports: roll.oneIn(2) } });
+    await ambit.admin.ok(UpdateCohortSettings, {
+      input: { cohortId, mentorsExportReports: roll.oneIn(2), teachersSeeObservations: roll.oneIn(2) },
+    });
     await make.round(cohortId);
-    for (const { id: userId } of roll.upTo(6, accounts)) {
+    await learn.activity(await learn.pathway(cohortId, ['TEACHER']), 'Sample course');
+    const team: { id: string; client: Client; roles: CohortRole[] }[] = [];
+    for (const { id: userId, client } of roll.upTo(6, accounts)) {
       const roles: CohortRole[] = [
         ...new Set([
           roll.one(['TEACHER', 'MENTOR', 'CENTER_LEADER', 'DISTRICT_LEADER']),
@@ -136,10 +133,16 @@ async function addPrograms(ambit: Ambit, roll: Dice, accounts: Account[]) {
       const input = { cohortId, userId, roles, centerId, districtId, ledCenterIds };
       const { id } = (await ambit.admin.ok(EnrollUser, { input })).enrollUser!;
       const teaches = roles.includes('TEACHER');
-      if ((teaches || roles.includes('MENTOR')) && !roll.oneIn(3))
-        await ambit.admin.ok(SetEnrollmentTeam, { input: { enrollmentId: id, teamId } });
+      const joinsTeam = (teaches || roles.includes('MENTOR')) && !roll.oneIn(4);
+      if (joinsTeam) await ambit.admin.ok(SetEnrollmentTeam, { input: { enrollmentId: id, teamId } });
       if (teaches) await make.assign(id, classrooms.get(centerId)!);
       if (roll.oneIn(8)) await ambit.admin.ok(DeactivateEnrollment, { id });
+      else if (joinsTeam) team.push({ id, client, roles });
+    }
+    for (const mentor of team.filter(({ roles }) => roles.includes('MENTOR'))) {
+      await learn.session(mentor.id);
+      const teacher = team.find((member) => member !== mentor && member.roles.includes('TEACHER'));
+      if (teacher) await learn.observe(mentor.client, teacher.id, !roll.oneIn(3));
     }
     if (isSecond && roll.oneIn(2)) await ambit.admin.ok(ArchiveCohort, { id: cohortId });
   }
@@ -149,19 +152,19 @@ async function addContacts(roll: Dice, accounts: Account[]) {
   for (const author of holding(accounts, 'CONTACTS_USER').slice(0, 2)) {
     const { client } = author;
     const others = accounts.filter((account) => account !== author);
-    const workspaceId = (await client.ok(AddWorkspace)).createWorkspace!.id;
+    const workspaceId = (await client.ok(CreateWorkspace, { name: 'Sample' })).made!.id;
     for (const { id: userId } of roll.upTo(3, others)) {
-      await client.ok(SetMember, {
+      await client.ok(SetWorkspaceMember, {
         input: { workspaceId, userId, role: roll.one(['ADMIN', 'MEMBER', 'VIEWER']) },
       });
     }
     for (const visibility of ['WORKSPACE', roll.one(['PRIVATE', 'SHARED'])] as const) {
-      const recordId = (await client.ok(AddPerson)).createPerson!.id;
-      await client.ok(SetVisibility, { input: { recordId, visibility, workspaceIds: [workspaceId] } });
+      const recordId = (await client.ok(CreatePerson, { input: { name: 'Sample' } })).made!.id;
+      await client.ok(SetRecordVisibility, { input: { recordId, visibility, workspaceIds: [workspaceId] } });
       for (const { id: userId } of roll.upTo(3, others)) {
-        await client.ok(Share, { input: { recordId, userId, permission: roll.one(['VIEW', 'EDIT']) } });
+        await client.ok(ShareRecord, { input: { recordId, userId, permission: roll.one(['VIEW', 'EDIT']) } });
       }
-      if (roll.oneIn(6)) await client.ok(Trash, { id: recordId });
+      if (roll.oneIn(6)) await client.ok(TrashRecord, { id: recordId });
     }
   }
 }
