@@ -16,8 +16,6 @@ import { savePlan } from './save-plan.ts';
 import { PROBLEM_STATUSES, storedRows } from './stored-rows.ts';
 import { importRows, imports, type StoredRow } from './tables.ts';
 
-const STATEMENT_SECONDS = 300;
-
 // Nothing in the database keeps two children or classrooms apart, so two commits at once would both make them.
 const waitForOtherCommits = prepare(sql`select pg_advisory_xact_lock(hashtextextended('ambit imports', 0))`);
 
@@ -34,7 +32,7 @@ export interface CommitRequest {
 export async function commitImport(change: Change, request: CommitRequest): Promise<string> {
   const { importId, rowNumbers, sendMail, progress } = request;
   const transaction = pastTheFilters(change);
-  await transaction.limitStatements(STATEMENT_SECONDS);
+  await change.allowLongStatements();
   const stored = await change.lock(importResource, importId, 'import.commit', 'input.importId');
   if (stored.committedAt)
     throw conflict('This import is committed already. Preview the file again.', 'input.importId');
