@@ -116,7 +116,7 @@ try {
   }
   if (options.plans) {
     for (const text of large.statements) {
-      if (!text.includes('contact_records')) continue;
+      if (!text.startsWith('select') || !text.includes('contact_records')) continue;
       const plan = await large.sql.unsafe(`explain (generic_plan) ${text}`).simple().values();
       console.log(`${plan.join('\n')}\n`);
     }
