@@ -29,12 +29,15 @@ function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-function cell({ scopes, gate, standsInFor }: Grant): string {
-  if (standsInFor) return `${scopes.join(', ')} (while ${standsInFor} is off)`;
-  if (!gate) return scopes.join(', ');
+/** The text, with the mark of whatever the grant depends on. */
+function marked(text: string, { gate, standsInFor }: Grant): string {
+  if (standsInFor) return `${text} (while ${standsInFor} is off)`;
+  if (!gate) return text;
   const mark = gate.kind === 'setting' ? `while ${gate.label}` : gate.kind.replace('adminArea', 'admin area');
-  return `${scopes.join(', ')} (${mark})`;
+  return `${text} (${mark})`;
 }
+
+const cell = (grant: Grant): string => marked(grant.scopes.join(', '), grant);
 
 function matrix(capabilities: Capability[]): string {
   const grants = allGrants().filter((grant) => capabilities.some((name) => name === grant.capability));
@@ -58,7 +61,7 @@ function visibility(resource: Resource): string[][] {
     const alike = rules.filter((rule) => rule.says === says);
     return [
       index === 0 ? code(resource.name) : '',
-      unique(alike.map(({ grant }) => grant.role.label)).join(', '),
+      unique(alike.map(({ grant }) => marked(grant.role.label, grant))).join(', '),
       unique(alike.map(({ scope }) => scope)).join(', '),
       says,
     ];
