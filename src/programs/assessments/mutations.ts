@@ -1,12 +1,12 @@
 import { only } from '../../db/columns.ts';
 import { builder } from '../../graphql/builder.ts';
+import { editRow } from '../../graphql/edit.ts';
 import { conflict } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { line, notNull } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow } from '../edit.ts';
 import { followCohort, followPlan } from '../enrollments/consequences.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Assessment, AssessmentRound, Child, Cohort, Instrument, InstrumentVersion } from '../nodes.ts';

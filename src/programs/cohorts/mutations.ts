@@ -1,13 +1,13 @@
 import { difference } from '../../audit/log.ts';
 import { only } from '../../db/columns.ts';
 import { explainConstraints } from '../../graphql/database-errors.ts';
+import { editRow } from '../../graphql/edit.ts';
 import { badInput, conflict } from '../../graphql/errors.ts';
 import { globalId, idOf, idsOf } from '../../graphql/ids.ts';
 import { line, notNull, timeZone } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow } from '../edit.ts';
 import { followCohort } from '../enrollments/consequences.ts';
 import { assertNotArchived } from '../in-use.ts';
 import { Center, Cohort } from '../nodes.ts';

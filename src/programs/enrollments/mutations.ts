@@ -1,12 +1,12 @@
 import { assertMailboxProven } from '../../accounts/users/create-account.ts';
 import { User } from '../../accounts/users/types.ts';
 import type { InputFields } from '../../graphql/builder.ts';
+import { editRow } from '../../graphql/edit.ts';
 import { conflict } from '../../graphql/errors.ts';
 import { idOf, idsOf } from '../../graphql/ids.ts';
 import { email, line } from '../../graphql/inputs.ts';
 import { idMutation, inputMutation } from '../../graphql/mutation.ts';
 import { requires, requiresEverywhere } from '../../graphql/rule.ts';
-import { editRow } from '../edit.ts';
 import { findOpenCohort } from '../in-use.ts';
 import { Center, Cohort, District, Enrollment } from '../nodes.ts';
 import { followEnrollments, lockEnrollment } from './consequences.ts';

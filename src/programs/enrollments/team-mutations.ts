@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
 import { only } from '../../db/columns.ts';
+import { editRow } from '../../graphql/edit.ts';
 import { badInput } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { line, notNull } from '../../graphql/inputs.ts';
@@ -7,7 +8,6 @@ import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
 import { assertCentersInCohort } from '../cohorts/centers.ts';
-import { editRow } from '../edit.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Center, Cohort, Enrollment, Team } from '../nodes.ts';
 import { teamChanged } from './events.ts';

@@ -1,13 +1,13 @@
 import { eq } from 'drizzle-orm';
 import { only } from '../../db/columns.ts';
 import { explainConstraints } from '../../graphql/database-errors.ts';
+import { editRow } from '../../graphql/edit.ts';
 import { badInput, conflict } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { line, notNull, paragraphs } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow } from '../edit.ts';
 import { followCohort, followEnrollments, followPlan, lockEnrollment } from '../enrollments/consequences.ts';
 import { COHORT_ROLES, type CohortRole, enrollments } from '../enrollments/tables.ts';
 import { CohortRoleEnum } from '../enrollments/types.ts';

@@ -1,10 +1,10 @@
 import { only } from '../../db/columns.ts';
+import { editRow, withGlobalIds } from '../../graphql/edit.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { line, notNull } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow, withGlobalIds } from '../edit.ts';
 import { followEnrollments } from '../enrollments/consequences.ts';
 import { assignmentLists } from '../enrollments/team-types.ts';
 import { assertNotArchived, findInUse } from '../in-use.ts';

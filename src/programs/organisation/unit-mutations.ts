@@ -1,13 +1,13 @@
 import { only } from '../../db/columns.ts';
 import { postgresError } from '../../db/failures.ts';
 import { explainConstraints } from '../../graphql/database-errors.ts';
+import { editRow, withGlobalIds } from '../../graphql/edit.ts';
 import { conflict } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { line, notNull } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { archivable } from '../archiving.ts';
-import { editRow, withGlobalIds } from '../edit.ts';
 import { findInUse } from '../in-use.ts';
 import { Center, District } from '../nodes.ts';
 import { centers, districts } from './tables.ts';

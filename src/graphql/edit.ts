@@ -1,8 +1,8 @@
 import { sql } from 'drizzle-orm';
 import type { Identified, Resource } from '../access/resource.ts';
 import { difference } from '../audit/log.ts';
-import type { Change } from '../graphql/change.ts';
-import { globalId } from '../graphql/ids.ts';
+import type { Change } from './change.ts';
+import { globalId } from './ids.ts';
 
 type Links = Readonly<Record<string, { readonly name: string }>>;
 
@@ -30,7 +30,12 @@ export async function editRow<Row extends Identified>(
   const values = withoutValues
     ? { after: { changed } }
     : { before: withGlobalIds(before, links), after: withGlobalIds(after, links) };
-  await change.audit('programs', { action, subjects: [globalId(resource, row.id)], cohortId, ...values });
+  await change.audit(resource.module, {
+    action,
+    subjects: [globalId(resource, row.id)],
+    cohortId,
+    ...values,
+  });
 }
 
 export function withGlobalIds(values: object, links: Links): object {
