@@ -3,6 +3,7 @@ import { contactsDemo } from './contacts.ts';
 import { importsDemo } from './imports.ts';
 import type { DemoPart, Persona } from './part.ts';
 import { programsDemo } from './programs.ts';
+import { studioDemo } from './studio.ts';
 
 /** In the order in which they are seeded. */
 // biome-ignore format: one a line
@@ -11,6 +12,7 @@ export const PARTS: readonly DemoPart[] = [
   programsDemo,
   contactsDemo,
   importsDemo,
+  studioDemo,
 ];
 
 export const PERSONAS: readonly Persona[] = PARTS.flatMap((part) => part.personas);

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { pino } from 'pino';
 import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
@@ -6,6 +7,7 @@ import { Signer } from '../accounts/sign-in/signer.ts';
 import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
 import { Context, type Services } from '../graphql/context.ts';
+import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
 import { RequestRate } from './limits/request-rate.ts';
 import './schema.ts';
 import type { Settings } from './settings.ts';
@@ -48,10 +50,18 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     counters: new Counters(pool),
     modules,
     signer,
+    stripe: {
+      url: settings.AMBIT_STRIPE_URL,
+      key: {
+        given: settings.AMBIT_ENCRYPTION_KEY,
+        file: settings.DATABASE_URL ? undefined : join(settings.AMBIT_DATA_DIR, 'encryption.key'),
+      },
+    },
     publicUrl: () => settings.AMBIT_PUBLIC_URL ?? runtime.localUrl,
   };
   const authenticator = new Authenticator(pool, signer, modules);
   const requestRate = new RequestRate(services.counters, settings.AMBIT_REQUESTS_PER_MINUTE);
+  const stopWatching = watchCheckouts(services, () => runtime.openContext({ address: '', admitted: true }));
 
   const runtime: Runtime = {
     settings,
@@ -72,7 +82,10 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
         loadViewer: () => authenticator.loadViewer(credential),
       });
     },
-    close: () => storage.close(),
+    close() {
+      stopWatching();
+      return storage.close();
+    },
   };
   return runtime;
 }

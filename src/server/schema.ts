@@ -4,6 +4,7 @@ import '../audit/index.ts';
 import '../explain/index.ts';
 import '../contacts/index.ts';
 import '../programs/index.ts';
+import '../studio/index.ts';
 import { MODULES, type Module } from '../access/role.ts';
 import { builder } from '../graphql/builder.ts';
 import { implementCapabilityEnum } from '../graphql/capability-enum.ts';

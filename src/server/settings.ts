@@ -86,6 +86,13 @@ const environment = z.object({
       'an address such as Name <hello@example.org>',
     )
     .optional(),
+  AMBIT_ENCRYPTION_KEY: z
+    .string()
+    .regex(/^[A-Za-z0-9+/]{43}=?$/, '32 random bytes in base64, as `openssl rand -base64 32` prints them')
+    .optional(),
+  AMBIT_STRIPE_URL: z
+    .url({ protocol: /^https?$/, error: 'a URL such as https://api.stripe.com' })
+    .default('https://api.stripe.com'),
   AMBIT_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'debug, info, warn, error or silent')
     .default('info'),

@@ -1,0 +1,102 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { z } from 'zod';
+import { allOf } from '../../access/condition-sql.ts';
+import type { Visible } from '../../access/filter.ts';
+import type { Reader } from '../../access/reader.ts';
+import type { Identified } from '../../access/resource.ts';
+import { csvFile, EXPORT_BATCH } from '../../accounts/downloads/csv-file.ts';
+import { type DownloadLink, defineDownload } from '../../accounts/downloads/downloads.ts';
+import { users } from '../../accounts/tables.ts';
+import { userResource } from '../../accounts/users/policy.ts';
+import type { CsvCell } from '../../csv/write.ts';
+import type { Context } from '../../graphql/context.ts';
+import { forbidden } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { offeringResource } from '../offerings/policy.ts';
+import { offerings } from '../offerings/tables.ts';
+import { reportedPaymentResource } from './policy.ts';
+import { payments } from './tables.ts';
+import { type PaymentFilter, paymentLists } from './types.ts';
+
+const COLUMNS = [
+  'booked_at',
+  'instructor',
+  'student',
+  'student_email',
+  'offering',
+  'method',
+  'status',
+  'amount_minor_units',
+  'currency',
+  'settled_at',
+  'refund_due',
+] as const;
+
+type Line = Record<(typeof COLUMNS)[number], CsvCell> & {
+  readonly id: string;
+  /** The time of booking as text, which keeps the microseconds. */
+  readonly key: string;
+};
+
+/** A filter as a link carries it, with times as text. */
+const carriedFilter = z.record(z.string(), z.union([z.string(), z.boolean(), z.null()]));
+type CarriedFilter = z.infer<typeof carriedFilter>;
+
+const ofUser = (column: PgColumn, id: PgColumn, from: ReturnType<Visible>): SQL =>
+  sql`(select ${column} from ${from} where ${users.id} = ${id})`;
+
+function linesAfter(read: Reader, filter: CarriedFilter, last: Line | undefined): Promise<Line[]> {
+  const { key, values, conditions } = paymentLists.list.narrowing(filter);
+  const order = sql`${payments.createdAt}, ${payments.id}`;
+  const beyond = last
+    ? [sql`(${order}) > (${sql.placeholder('lastKey')}::timestamptz, ${sql.placeholder('lastId')}::uuid)`]
+    : [];
+  return read.query<Line>(
+    {
+      key: `payments export ${key} ${!last}`,
+      build: (visible) => sql`
+        select ${payments.id}, to_json(${payments.createdAt}) #>> '{}' as key, ${payments.createdAt} as booked_at,
+          ${ofUser(users.name, payments.instructorId, visible(userResource))} as instructor,
+          ${ofUser(users.name, payments.studentId, visible(userResource))} as student,
+          ${ofUser(users.email, payments.studentId, visible(userResource, { capability: 'users.view_email' }))} as student_email,
+          (select ${offerings.title} from ${visible(offeringResource)} where ${offerings.id} = ${payments.offeringId}) as offering,
+          ${payments.method}, ${payments.status}, ${payments.amount} as amount_minor_units, ${payments.currency}, ${payments.settledAt}, ${payments.refundDue}
+        from ${visible(reportedPaymentResource, { capability: 'export_payments' })}
+        where ${allOf([...conditions(visible), ...beyond])}
+        order by ${order} limit ${sql.raw(String(EXPORT_BATCH))}`,
+    },
+    { ...values, lastKey: last?.key, lastId: last?.id },
+  );
+}
+
+const FILTERED_BY = [
+  ['offeringId', offeringResource],
+  ['instructorId', userResource],
+  ['studentId', userResource],
+] as const;
+
+const link = defineDownload('studio', 'payments', carriedFilter, async (context, filter) => {
+  if (!context.viewer.holds('export_payments')) throw forbidden('You no longer hold export_payments.');
+  const subjects = FILTERED_BY.flatMap(([name, type]) =>
+    typeof filter[name] === 'string' ? [globalId(type, filter[name])] : [],
+  );
+  await context.audit('studio', { action: 'payments.exported', subjects }, 'export_payments');
+  return csvFile<Line>(context, {
+    name: 'payments',
+    header: [...COLUMNS, 'id'],
+    batchAfter: (last) => linesAfter(context.read, filter, last),
+    rowsOf: (line) => [[...COLUMNS.map((name) => line[name]), globalId(reportedPaymentResource, line.id)]],
+  });
+});
+
+export async function linkToPayments(
+  context: Context,
+  filter: typeof PaymentFilter.$inferInput,
+): Promise<DownloadLink> {
+  for (const [name, resource] of FILTERED_BY) {
+    const id = filter[name];
+    if (id) await context.read.find<Identified>(resource, id, ['filter', name]);
+  }
+  return link(context, carriedFilter.parse(JSON.parse(JSON.stringify(filter))));
+}

@@ -1,0 +1,172 @@
+import { z } from 'zod';
+import { ViewerType } from '../../accounts/users/viewer-types.ts';
+import { difference } from '../../audit/log.ts';
+import { builder } from '../../graphql/builder.ts';
+import type { Context } from '../../graphql/context.ts';
+import { forbidden } from '../../graphql/errors.ts';
+import { notNull, paragraphs, timeZone } from '../../graphql/inputs.ts';
+import { admits, filtered, requires, signedIn } from '../../graphql/rule.ts';
+import { assertNoOpenCheckout, encryptCredentials, readCredentials } from '../stripe/credentials.ts';
+import { WEBHOOK_PATH } from '../stripe/routes.ts';
+import { stripeCredentials } from '../stripe/tables.ts';
+import { studioSettingsResource } from './policy.ts';
+import { assertOffered, billingMethodOf, currencyCode, readStudioSettings } from './settings.ts';
+import { type StudioSettingsRow, studioSettings } from './tables.ts';
+import { BillingMethodEnum } from './types.ts';
+
+const CURRENCY = 'The ISO 4217 code that new offerings are priced in.';
+const TIME_ZONE = 'The IANA time zone of weekly times that name none.';
+const METHOD = 'How students without an override pay.';
+const INSTRUCTIONS = 'Tells students where to send an e-transfer.';
+const RETURN_URL = "Where Stripe sends students after a checkout. Null for the server's own page.";
+
+const forBilling = { nullable: true, access: requires('manage_billing') } as const;
+
+const StudioSettings = builder.objectRef<StudioSettingsRow>('StudioSettings').implement({
+  description: "The studio's currency, clock and ways to pay.",
+  access: filtered(studioSettingsResource),
+  fields: (t) => ({
+    currency: t.exposeString('currency', { description: CURRENCY }),
+    timeZone: t.exposeString('timeZone', { description: TIME_ZONE }),
+    eTransferInstructions: t.exposeString('eTransferInstructions', { description: INSTRUCTIONS }),
+    cardOffered: t.boolean({
+      description: 'Whether there are Stripe credentials that this server can decrypt.',
+      resolve: async (_, __, context) => (await readCredentials(context)) !== undefined,
+    }),
+    defaultBillingMethod: t.expose('defaultBillingMethod', {
+      ...forBilling,
+      type: BillingMethodEnum,
+      description: METHOD,
+    }),
+    checkoutReturnUrl: t.exposeString('checkoutReturnUrl', { ...forBilling, description: RETURN_URL }),
+    stripeWebhookUrl: t.string({
+      ...forBilling,
+      description:
+        'The endpoint to add in Stripe, for `checkout.session.completed` and `checkout.session.expired`.',
+      resolve: (_, __, { services }) => `${services.publicUrl()}${WEBHOOK_PATH}`,
+    }),
+  }),
+});
+
+builder.queryField('studioSettings', (t) =>
+  t.field({
+    type: StudioSettings,
+    nullable: true,
+    description: "The studio's settings, for anyone with a role in it.",
+    access: filtered(studioSettingsResource),
+    resolve: (_, __, { read }) => readStudioSettings(read),
+  }),
+);
+
+builder.objectField(ViewerType, 'billingMethod', (t) =>
+  t.field({
+    type: BillingMethodEnum,
+    nullable: true,
+    description: 'How their next booking will be paid.',
+    access: requires('book_lesson'),
+    resolve: (_, __, context) => billingMethodOf(context, context.userId),
+  }),
+);
+
+/** The credentials decide whose account the money goes to. */
+function assertNoApiKey({ viewer }: Context): void {
+  if (!admits(signedIn, viewer)) throw forbidden('An API key cannot change credentials. Sign in to do so.');
+}
+
+const pageUrl = z
+  .url({ protocol: /^https?$/, error: 'Give a URL such as https://studio.example.org/bookings.' })
+  .max(2000, 'Use at most 2000 characters.');
+
+const UpdateStudioSettingsInput = builder.inputType('UpdateStudioSettingsInput', {
+  description: 'The input of `updateStudioSettings`. What is left out stays as it is.',
+  fields: (t) => ({
+    currency: t.string({ validate: currencyCode, description: CURRENCY }),
+    timeZone: t.string({ validate: timeZone, description: TIME_ZONE }),
+    defaultBillingMethod: t.field({ type: BillingMethodEnum, description: METHOD }),
+    eTransferInstructions: t.string({ validate: paragraphs(2000), description: INSTRUCTIONS }),
+    checkoutReturnUrl: t.string({ validate: pageUrl, description: RETURN_URL }),
+  }),
+});
+
+const secret = (prefix: string, message: string): z.ZodString =>
+  z
+    .string()
+    .trim()
+    .regex(new RegExp(`^${prefix}_[!-~]{1,250}$`), message);
+
+const SetStripeCredentialsInput = builder.inputType('SetStripeCredentialsInput', {
+  description: 'The input of `setStripeCredentials`. No field ever returns it.',
+  fields: (t) => ({
+    secretKey: t.string({
+      required: true,
+      validate: secret('[sr]k', 'Give a secret or restricted key, which starts with sk_ or rk_.'),
+      description: 'A secret key, or a restricted one that may write Checkout Sessions.',
+    }),
+    webhookSecret: t.string({
+      required: true,
+      validate: secret('whsec', "Give the endpoint's signing secret, which starts with whsec_."),
+      description: 'The signing secret of the endpoint at `stripeWebhookUrl`.',
+    }),
+  }),
+});
+
+builder.mutationFields((t) => ({
+  updateStudioSettings: t.field({
+    ...forBilling,
+    type: StudioSettings,
+    description:
+      "Changes the studio's settings. Existing offerings, availability and payments stay as they are.",
+    args: { input: t.arg({ type: UpdateStudioSettingsInput, required: true }) },
+    resolve: (_, { input }, context) =>
+      context.change(async (change) => {
+        const settings = await readStudioSettings(change.read, 'lock');
+        await assertOffered(change, input.defaultBillingMethod, 'input.defaultBillingMethod');
+        const { before, after } = difference(settings, {
+          currency: notNull(input.currency, 'input.currency'),
+          timeZone: notNull(input.timeZone, 'input.timeZone'),
+          defaultBillingMethod: notNull(input.defaultBillingMethod, 'input.defaultBillingMethod'),
+          eTransferInstructions: notNull(input.eTransferInstructions, 'input.eTransferInstructions'),
+          checkoutReturnUrl: input.checkoutReturnUrl,
+        });
+        if (Object.keys(after).length === 0) return settings;
+        await change.write.update(studioSettings).set(after);
+        await change.audit('studio', { action: 'studio_settings.updated', subjects: [], before, after });
+        return { ...settings, ...after };
+      }),
+  }),
+  setStripeCredentials: t.field({
+    ...forBilling,
+    type: StudioSettings,
+    description:
+      'Stores or replaces the Stripe credentials, encrypted. They are not tried until a student books.',
+    args: { input: t.arg({ type: SetStripeCredentialsInput, required: true }) },
+    resolve: async (_, { input }, context) => {
+      assertNoApiKey(context);
+      const encrypted = await encryptCredentials(context, input);
+      return context.change(async (change) => {
+        await change.write
+          .insert(stripeCredentials)
+          .values({ encrypted })
+          .onConflictDoUpdate({ target: stripeCredentials.singleton, set: { encrypted } });
+        await change.audit('studio', { action: 'stripe_credentials.set', subjects: [] });
+        return readStudioSettings(change.read);
+      });
+    },
+  }),
+  removeStripeCredentials: t.field({
+    ...forBilling,
+    type: StudioSettings,
+    description: 'Forgets the Stripe credentials. Students billed by card then pay by e-transfer.',
+    resolve: (_, __, context) =>
+      context.change(async (change) => {
+        assertNoApiKey(context);
+        await assertNoOpenCheckout(change);
+        const removed = await change.write
+          .delete(stripeCredentials)
+          .returning({ singleton: stripeCredentials.singleton });
+        if (removed.length > 0)
+          await change.audit('studio', { action: 'stripe_credentials.removed', subjects: [] });
+        return readStudioSettings(change.read);
+      }),
+  }),
+}));

@@ -1,0 +1,97 @@
+import { recordAcceptances } from '../../accounts/policies/acceptances.ts';
+import { only } from '../../db/columns.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { globalId } from '../../graphql/ids.ts';
+import { openPayment } from '../billing/ledger.ts';
+import { billingMethodOf } from '../billing/settings.ts';
+import type { PaymentRow } from '../billing/tables.ts';
+import { lockCalendars } from '../calendar/lock.ts';
+import type { Span } from '../calendar/spans.ts';
+import { Booking, Offering, Payment } from '../nodes.ts';
+import type { OfferingRow } from '../offerings/tables.ts';
+import { openCheckout } from '../stripe/checkout.ts';
+import { checkAnswers, type GivenAnswer } from './answers.ts';
+import { insertLessons } from './lessons.ts';
+import { type BookingRow, bookings, intakeAnswers } from './tables.ts';
+
+export interface BookingRequest {
+  readonly offeringId: string;
+  readonly answers?: readonly GivenAnswer[] | null;
+  readonly acceptedPolicyVersionIds?: readonly string[] | null;
+}
+
+export interface Plan {
+  readonly kind: BookingRow['kind'];
+  readonly times: readonly Span[];
+  readonly amount: number;
+}
+
+/** Finds the times of a booking, or refuses it. It runs with both calendars held. */
+export type Planner = (change: Change, offering: OfferingRow) => Promise<Plan>;
+
+/** Books for the viewer: the lessons, answers, acceptances and payment together, and then any checkout. */
+export async function book(
+  context: Context,
+  request: BookingRequest,
+  planner: Planner,
+): Promise<BookingRow | null> {
+  const made: { payment?: PaymentRow; title?: string } = {};
+  const id = await context.changeKeepingRoles(async (change) => {
+    const offering = await takeOffering(change, request.offeringId);
+    made.title = offering.title;
+    made.payment = await write(change, offering, request, await planner(change, offering));
+    return made.payment.bookingId;
+  });
+  if (made.payment?.method === 'CARD' && made.title) await openCheckout(context, made.payment, made.title);
+  return context.read.load(Booking.resource, id);
+}
+
+async function takeOffering(change: Change, id: string): Promise<OfferingRow> {
+  const find = (): Promise<OfferingRow> =>
+    change.find(Offering.resource, id, 'book_lesson', 'input.offeringId');
+  const { instructorId } = await find();
+  const { userId } = change.context;
+  if (instructorId === userId)
+    throw badInput('input.offeringId', 'You teach this yourself. Choose the offering of another instructor.');
+  await lockCalendars(change, instructorId, userId);
+  // Its price, its seats, or whether it is published may have changed during the wait.
+  return find();
+}
+
+async function write(
+  change: Change,
+  offering: OfferingRow,
+  request: BookingRequest,
+  { kind, times, amount }: Plan,
+): Promise<PaymentRow> {
+  const { id: offeringId, instructorId, currency } = offering;
+  const studentId = change.context.userId;
+  const answers = await checkAnswers(change.read, offeringId, request.answers ?? []);
+  const booking = only(
+    await change.write.insert(bookings).values({ offeringId, instructorId, studentId, kind }).returning(),
+  );
+  const bookingId = booking.id;
+  await recordAcceptances(change, {
+    userId: studentId,
+    acceptedVersionIds: request.acceptedPolicyVersionIds ?? [],
+    purpose: 'BOOKING',
+    bookingId,
+    path: 'input.acceptedPolicyVersionIds',
+  });
+  if (answers.length > 0)
+    await change.write.insert(intakeAnswers).values(answers.map((answer) => ({ ...answer, bookingId })));
+  await insertLessons(change, booking, times);
+  const payment = await openPayment(change, booking, {
+    method: await billingMethodOf(change, studentId),
+    amount,
+    currency,
+  });
+  await change.audit('studio', {
+    action: 'booking.created',
+    subjects: [globalId(Booking, bookingId), globalId(Offering, offeringId), globalId(Payment, payment.id)],
+    after: { kind, lessons: times.length, method: payment.method, amount, currency },
+  });
+  return payment;
+}

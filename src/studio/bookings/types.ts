@@ -1,0 +1,184 @@
+import { sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { byTime, type Filter, having, List, matching, reversed, toVisible } from '../../access/list.ts';
+import type { Identified } from '../../access/resource.ts';
+import { acceptanceLists } from '../../accounts/policies/types.ts';
+import { User } from '../../accounts/users/types.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { lookupField, type NodeType, relationField } from '../../graphql/node.ts';
+import { filtered, onRow } from '../../graphql/rule.ts';
+import { Booking, ClassMeeting, IntakeQuestion, Lesson, Offering } from '../nodes.ts';
+import { byPosition } from '../rows.ts';
+import { intakeAnswerResource } from './policy.ts';
+import { bookings, intakeAnswers, lessons } from './tables.ts';
+
+type Party = 'offeringId' | 'instructorId' | 'studentId';
+
+export function partyFields<Row extends Identified & Record<Party, string>>(type: NodeType<Row>): void {
+  relationField(type, 'offering', Offering, { id: (row) => row.offeringId, description: 'What was booked.' });
+  relationField(type, 'instructor', User, { id: (row) => row.instructorId, description: 'Who teaches.' });
+  relationField(type, 'student', User, { id: (row) => row.studentId, description: 'Who booked.' });
+}
+
+export const partyFilterFields = (t: InputFields) => ({
+  offeringId: t.id({ validate: idOf(Offering), description: 'For this offering.' }),
+  instructorId: t.id({ validate: idOf(User), description: 'With this instructor.' }),
+  studentId: t.id({ validate: idOf(User), description: 'Of this student.' }),
+});
+
+export const partyFilters = (table: Record<Party, PgColumn>): Record<Party, Filter> => ({
+  offeringId: toVisible(table.offeringId, Offering.resource),
+  instructorId: toVisible(table.instructorId, User.resource),
+  studentId: toVisible(table.studentId, User.resource),
+});
+
+const BookingKind = builder.enumType('BookingKind', {
+  description: 'What a booking is for.',
+  values: {
+    SINGLE: { description: 'One private lesson.' },
+    WEEKLY: { description: 'A private lesson in each of several weeks.' },
+    CLASS: { description: 'A seat in a group class.' },
+  },
+});
+
+const LessonStatus = builder.enumType('LessonStatus', {
+  description: 'Where a lesson stands.',
+  values: {
+    PENDING: { description: 'Booked, and holding its time.' },
+    CONFIRMED: { description: 'Its instructor or a Studio admin has confirmed it.' },
+    CANCELLED: { description: 'Called off. Its time is free again.' },
+  },
+});
+
+const IntakeAnswer = builder.objectRef<typeof intakeAnswers.$inferSelect>('IntakeAnswer').implement({
+  description: "A student's answer to an intake question.",
+  access: filtered(intakeAnswerResource),
+  fields: (t) => ({
+    prompt: t.exposeString('prompt', { description: 'The question, as it was worded then.' }),
+    value: t.exposeString('value', { description: 'The answer.' }),
+  }),
+});
+relationField(IntakeAnswer, 'question', IntakeQuestion, {
+  id: (row) => row.questionId,
+  description: 'The question as it is now. Null once it is deleted.',
+});
+
+const answers = new List(
+  intakeAnswerResource,
+  { bookingId: matching(intakeAnswers.bookingId) },
+  { POSITION: byPosition(intakeAnswers.position) },
+);
+
+builder.objectFields(Booking, (t) => ({
+  kind: t.expose('kind', { type: BookingKind, description: 'A lesson, weekly lessons or a class.' }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was booked.' }),
+  cancelledAt: t.expose('cancelledAt', {
+    type: 'DateTime',
+    nullable: true,
+    description: 'When a cancellation left it with no lesson to come.',
+  }),
+  answers: t.field({
+    type: [IntakeAnswer],
+    nullable: true,
+    description: "The student's answers to the intake questions.",
+    access: onRow(Booking.resource, 'view_intake_answers'),
+    resolve: ({ id }, _, { read }) =>
+      answers.rows(read, { within: ['bookingId', id] }, { order: 'POSITION' }),
+  }),
+}));
+partyFields(Booking);
+acceptanceLists.allOn(
+  Booking,
+  'policyAcceptances',
+  'bookingId',
+  'The policies that its student accepted for it.',
+);
+
+export const bookingLists = new Lists(Booking, {
+  input: builder.inputType('BookingFilter', {
+    description: 'Narrows a list of bookings.',
+    fields: (t) => ({
+      ...partyFilterFields(t),
+      kind: t.field({ type: BookingKind, description: 'Bookings of this kind.' }),
+      cancelled: t.boolean({ description: 'Only cancelled ones, or only the others.' }),
+    }),
+  }),
+  filters: {
+    ...partyFilters(bookings),
+    kind: matching(bookings.kind),
+    cancelled: having(bookings.cancelledAt),
+  },
+  orders: {
+    NEWEST: [reversed(byTime(bookings.createdAt)), 'The latest booked first.'],
+    OLDEST: [byTime(bookings.createdAt), 'In the order of booking.'],
+  },
+});
+
+lookupField('booking', Booking);
+bookingLists.rootField(
+  'bookings',
+  "The viewer's own bookings, as student or instructor, or the whole studio's.",
+);
+bookingLists.fieldOn(
+  Offering,
+  'bookings',
+  'offeringId',
+  'Its bookings. Those not cancelled are the class list.',
+);
+
+builder.objectFields(Lesson, (t) => ({
+  startsAt: t.expose('startsAt', { type: 'DateTime', description: 'When the lesson starts.' }),
+  endsAt: t.expose('endsAt', { type: 'DateTime', description: 'When the lesson ends.' }),
+  status: t.expose('status', { type: LessonStatus, description: 'Pending, confirmed or cancelled.' }),
+}));
+partyFields(Lesson);
+relationField(Lesson, 'booking', Booking, {
+  id: (row) => row.bookingId,
+  required: true,
+  description: 'Its booking.',
+});
+relationField(Lesson, 'classMeeting', ClassMeeting, {
+  id: (row) => row.classMeetingId,
+  description: 'In a class, the meeting that it is a place at.',
+});
+
+const lessonLists = new Lists(Lesson, {
+  input: builder.inputType('LessonFilter', {
+    description: 'Narrows a schedule.',
+    fields: (t) => ({
+      ...partyFilterFields(t),
+      status: t.field({ type: LessonStatus, description: 'With this status.' }),
+      upcoming: t.boolean({
+        description: 'Only those that are neither over nor cancelled, or only the others.',
+      }),
+      inClass: t.boolean({ description: 'Only places at class meetings, or only private lessons.' }),
+      from: t.field({ type: 'DateTime', description: 'Lessons that start then or later.' }),
+      until: t.field({ type: 'DateTime', description: 'Lessons that start before then.' }),
+    }),
+  }),
+  filters: {
+    ...partyFilters(lessons),
+    bookingId: matching(lessons.bookingId),
+    classMeetingId: matching(lessons.classMeetingId),
+    status: matching(lessons.status),
+    upcoming: (wanted) => sql`(${lessons.endsAt} > now() and ${lessons.status} <> 'CANCELLED') = ${wanted}`,
+    inClass: (wanted, visible) =>
+      sql`exists (select from ${visible(Booking.resource)} where ${bookings.id} = ${lessons.bookingId} and (${bookings.kind} = 'CLASS') = ${wanted})`,
+    from: (time) => sql`${lessons.startsAt} >= ${time}`,
+    until: (time) => sql`${lessons.startsAt} < ${time}`,
+  },
+  orders: {
+    EARLIEST: [byTime(lessons.startsAt), 'Earliest first.'],
+    LATEST: [reversed(byTime(lessons.startsAt)), 'Latest first.'],
+  },
+});
+
+lookupField('lesson', Lesson);
+lessonLists.rootField(
+  'lessons',
+  "A schedule: the lessons that the viewer takes or teaches, or the whole studio's.",
+);
+lessonLists.fieldOn(Booking, 'lessons', 'bookingId', 'Its lessons.');
+lessonLists.fieldOn(ClassMeeting, 'lessons', 'classMeetingId', "Each student's place at it.");

@@ -1,0 +1,40 @@
+import { equals } from '../../access/condition.ts';
+import { defineResource, scope } from '../../access/resource.ts';
+import { viewerId } from '../../access/role.ts';
+import { offeringResource } from '../offerings/policy.ts';
+import { offerings } from '../offerings/tables.ts';
+import { availabilities, reservedTimes } from './tables.ts';
+
+export const availabilityResource = defineResource({
+  name: 'Availability',
+  table: availabilities,
+  view: 'manage_availability',
+  scopes: { own: scope('this availability is their own', equals(availabilities.instructorId, viewerId)) },
+});
+
+// These two have no GraphQL type. A client gets only their difference, which names nobody.
+
+export const offeredTimeResource = defineResource({
+  name: 'OfferedTime',
+  table: availabilities,
+  view: 'browse_offerings',
+  scopes: offeringResource.scopesThrough({
+    column: availabilities.instructorId,
+    other: offerings.instructorId,
+    says: 'its instructor has an offering',
+  }),
+});
+
+export const reservedTimeResource = defineResource({
+  name: 'ReservedTime',
+  table: reservedTimes,
+  view: ['browse_offerings', 'book_lesson'],
+  scopes: {
+    ...offeringResource.scopesThrough({
+      column: reservedTimes.userId,
+      other: offerings.instructorId,
+      says: 'its instructor has an offering',
+    }),
+    self: scope('this time is their own', equals(reservedTimes.userId, viewerId)),
+  },
+});

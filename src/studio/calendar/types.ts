@@ -1,0 +1,118 @@
+import { sql } from 'drizzle-orm';
+import { byTime, having, matching, reversed } from '../../access/list.ts';
+import { User } from '../../accounts/users/types.ts';
+import { builder } from '../../graphql/builder.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { between } from '../../graphql/inputs.ts';
+import { lookupField, relationField } from '../../graphql/node.ts';
+import { DEFAULT_PAGE_SIZE, LARGEST_PAGE } from '../../graphql/paging.ts';
+import { filtered } from '../../graphql/rule.ts';
+import { Availability, Offering } from '../nodes.ts';
+import { openSlots } from './free-time.ts';
+import { assertToCome, lasting, type Span } from './spans.ts';
+import { availabilities } from './tables.ts';
+
+const DAY_MINUTES = 24 * 60;
+const LONGEST_SEARCH_DAYS = 92;
+const DAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
+
+export const Weekday = builder.enumType('Weekday', {
+  description: 'A day of the week.',
+  values: Object.fromEntries(
+    DAYS.map((day, index) => [day.toUpperCase(), { value: index + 1, description: `${day}.` }]),
+  ),
+});
+
+const optional = (description: string) => ({ nullable: true, description }) as const;
+
+builder.objectFields(Availability, (t) => ({
+  startsAt: t.expose('startsAt', { type: 'DateTime', ...optional('When a single slot starts.') }),
+  endsAt: t.expose('endsAt', { type: 'DateTime', ...optional('When a single slot ends.') }),
+  weekday: t.expose('weekday', {
+    type: Weekday,
+    ...optional('The day of a weekly window. Null for a single slot.'),
+  }),
+  startTime: t.exposeString('startTime', optional('When a weekly window opens, as `16:00`.')),
+  endTime: t.exposeString('endTime', optional('When a weekly window closes.')),
+  timeZone: t.exposeString('timeZone', optional('Whose clocks a weekly window follows.')),
+  firstDay: t.expose('firstDay', { type: 'Date', ...optional('A weekly window applies from this day.') }),
+  lastDay: t.expose('lastDay', {
+    type: 'Date',
+    ...optional('A weekly window applies up to and on this day.'),
+  }),
+}));
+relationField(Availability, 'instructor', User, {
+  id: (row) => row.instructorId,
+  description: 'Whose it is.',
+});
+
+export const availabilityLists = new Lists(Availability, {
+  input: builder.inputType('AvailabilityFilter', {
+    description: 'Narrows a list of availability.',
+    fields: (t) => ({
+      weekly: t.boolean({ description: 'Only weekly windows, or only single slots.' }),
+      endsAfter: t.field({ type: 'DateTime', description: 'Leaves out what is over by then.' }),
+    }),
+  }),
+  filters: {
+    instructorId: matching(availabilities.instructorId),
+    weekly: having(availabilities.weekday),
+    endsAfter: (time) =>
+      sql`coalesce(${availabilities.endsAt}, (${availabilities.lastDay} + 1)::timestamp at time zone 'Etc/GMT+12', 'infinity') > ${time}::timestamptz`,
+  },
+  orders: {
+    OLDEST: [byTime(availabilities.createdAt), 'In the order of adding.'],
+    NEWEST: [reversed(byTime(availabilities.createdAt)), 'The latest added first.'],
+  },
+});
+
+lookupField('availability', Availability);
+availabilityLists.rootField('availabilities', "The viewer's own single slots and weekly windows.");
+
+const OpenSlot = builder.objectRef<Span>('OpenSlot').implement({
+  description: 'A time at which a private lesson can be booked.',
+  access: filtered(Offering.resource),
+  fields: (t) => ({
+    startsAt: t.expose('startsAt', { type: 'DateTime', description: 'Pass it to `bookLesson`.' }),
+    endsAt: t.expose('endsAt', { type: 'DateTime', description: 'When the lesson would end.' }),
+  }),
+});
+
+builder.objectField(Offering, 'openSlots', (t) =>
+  t.field({
+    type: [OpenSlot],
+    nullable: true,
+    description: 'When this lesson can be booked, earliest first. Empty for a class.',
+    args: {
+      from: t.arg({ type: 'DateTime', description: 'Slots that start then or later. Now by default.' }),
+      until: t.arg({
+        type: 'DateTime',
+        description: `Slots that start before then: 14 days on by default, ${LONGEST_SEARCH_DAYS} at most.`,
+      }),
+      stepMinutes: t.arg.int({
+        validate: between(5, DAY_MINUTES),
+        description: "From one start to the next. The lesson's length by default.",
+      }),
+      first: t.arg.int({
+        validate: between(0, LARGEST_PAGE),
+        description: `How many: ${DEFAULT_PAGE_SIZE} by default, ${LARGEST_PAGE} at most.`,
+      }),
+    },
+    resolve: (offering, { from, until, stepMinutes, first }, { read }) => {
+      const startsAt = from ?? new Date();
+      const endsAt = until ?? lasting(startsAt, 14 * DAY_MINUTES).endsAt;
+      if (endsAt < startsAt || endsAt > lasting(startsAt, LONGEST_SEARCH_DAYS * DAY_MINUTES).endsAt)
+        throw badInput('until', `Give a time within the ${LONGEST_SEARCH_DAYS} days after \`from\`.`);
+      if (offering.kind === 'GROUP_CLASS' || endsAt <= new Date()) return [];
+      assertToCome(endsAt, 'until');
+      return openSlots(
+        read,
+        offering,
+        { startsAt, endsAt },
+        stepMinutes ?? offering.minutes,
+        first ?? DEFAULT_PAGE_SIZE,
+      );
+    },
+  }),
+);

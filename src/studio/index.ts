@@ -1,0 +1,17 @@
+import './billing/mutations.ts';
+import './billing/report.ts';
+import './billing/settings-fields.ts';
+import './billing/types.ts';
+import './bookings/mutations.ts';
+import './bookings/status-mutations.ts';
+import './bookings/types.ts';
+import './calendar/mutations.ts';
+import './calendar/types.ts';
+import './instructors/access-settings.ts';
+import './instructors/mutations.ts';
+import './instructors/types.ts';
+import './offerings/meeting-mutations.ts';
+import './offerings/mutations.ts';
+import './offerings/question-mutations.ts';
+import './offerings/types.ts';
+import './stripe/routes.ts';

@@ -1,0 +1,64 @@
+import { setOverride } from '../../accounts/roles/overrides.ts';
+import { createAccount } from '../../accounts/users/create-account.ts';
+import { User } from '../../accounts/users/types.ts';
+import { CapabilityEnum } from '../../graphql/capability-enum.ts';
+import { conflict, forbidden } from '../../graphql/errors.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { email, line } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { instructorResource } from './policy.ts';
+import { switchableCapabilities } from './switches.ts';
+import { withheldCapabilities } from './tables.ts';
+
+inputMutation('createInstructor', {
+  type: User,
+  description:
+    'Makes an instructor, who is mailed a link to set a password. Each switchable capability that the viewer lacks starts off.',
+  access: requires('manage_instructors'),
+  input: (t) => ({
+    email: t.string({ required: true, validate: email, description: 'An email that has no account yet.' }),
+    name: t.string({ required: true, validate: line(), description: 'The name that students see.' }),
+  }),
+  change: async (change, input) => {
+    const userId = await createAccount(change, { ...input, roles: ['INSTRUCTOR'] });
+    if (!userId)
+      throw conflict(
+        'An account with this email exists already. An Admin can give it the Instructor role.',
+        'input.email',
+      );
+    for (const capability of switchableCapabilities().filter((name) => !change.viewer.holds(name))) {
+      const withheld = { userId, role: 'INSTRUCTOR', capability } as const;
+      await setOverride(change, { ...withheld, enabled: false });
+      await change.write.insert(withheldCapabilities).values(withheld);
+    }
+    return userId;
+  },
+});
+
+inputMutation('setInstructorCapability', {
+  type: User,
+  description: "Switches one of an instructor's capabilities, on or off. The viewer must hold it themselves.",
+  access: requires('manage_instructors'),
+  input: (t) => ({
+    userId: t.id({ required: true, validate: idOf(User), description: 'The instructor.' }),
+    capability: t.field({
+      type: CapabilityEnum,
+      required: true,
+      description: 'One of `switchableInstructorCapabilities`.',
+    }),
+    enabled: t.boolean({ required: true, description: 'Whether they are to hold it.' }),
+  }),
+  change: async (change, input) => {
+    const { userId, capability } = input;
+    await change.lock(instructorResource, userId, 'manage_instructors', 'input.userId');
+    if (switchableCapabilities().includes(capability) && !change.viewer.holds(capability)) {
+      throw forbidden(
+        `You do not hold ${capability}, so you cannot switch it. An Admin can grant it to you, or to the instructor.`,
+        'input.capability',
+      );
+    }
+    await setOverride(change, { ...input, role: 'INSTRUCTOR' });
+    return userId;
+  },
+});

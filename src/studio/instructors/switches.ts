@@ -1,0 +1,48 @@
+import { sql } from 'drizzle-orm';
+import { Batches } from '../../access/batches.ts';
+import { type Capability, isCapability } from '../../access/matrix.ts';
+import { defineQuery, type Reader } from '../../access/reader.ts';
+import { adjustableGrants } from '../../accounts/roles/overrides.ts';
+import { capabilityOverrides } from '../../accounts/tables.ts';
+import { deniedSwitchResource, instructorResource, withheldResource } from './policy.ts';
+import { withheldCapabilities } from './tables.ts';
+
+export function switchableCapabilities(): Capability[] {
+  return adjustableGrants('INSTRUCTOR')
+    .map(({ capability }) => capability)
+    .filter(isCapability);
+}
+
+export interface InstructorSwitch {
+  readonly capability: Capability;
+  readonly enabled: boolean;
+  /** Off since the account was made, because its creator lacked the capability. */
+  readonly withheld: boolean;
+}
+
+interface Denial {
+  readonly userId: string;
+  readonly capability: string;
+  readonly withheld: boolean;
+}
+
+const denials = defineQuery<Denial>(
+  (visible) => sql`
+    select ${capabilityOverrides.userId} as "userId", ${capabilityOverrides.capability}, ${withheldCapabilities.userId} is not null as withheld
+    from ${visible(deniedSwitchResource)} left join ${visible(withheldResource)} using (user_id, role, capability)
+    where ${capabilityOverrides.userId} = any(${sql.placeholder('ids')}::uuid[])`,
+);
+const denialsByUser = new Batches<Denial[]>();
+
+/** Null for an account without the Instructor role. */
+export async function switchesOf(read: Reader, userId: string): Promise<InstructorSwitch[] | null> {
+  if (!(await read.load(instructorResource, userId))) return null;
+  const denied = await denialsByUser.load(read, '', userId, async (ids) => {
+    const rows = await read.query(denials, { ids });
+    return ids.map((id) => rows.filter((row) => row.userId === id));
+  });
+  return switchableCapabilities().map((capability) => {
+    const denial = denied.find((row) => row.capability === capability);
+    return { capability, enabled: !denial, withheld: denial?.withheld ?? false };
+  });
+}

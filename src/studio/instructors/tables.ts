@@ -1,0 +1,16 @@
+import { foreignKey, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
+import { capabilityOverrides } from '../../accounts/tables.ts';
+
+/** Marks the overrides that were set because an instructor's creator lacked the capability. A trigger drops the mark when one is set again. */
+export const withheldCapabilities = pgTable(
+  'withheld_capabilities',
+  { userId: uuid().notNull(), role: text().notNull(), capability: text().notNull() },
+  ({ userId, role, capability }) => [
+    primaryKey({ name: 'withheld_capabilities_once', columns: [userId, role, capability] }),
+    foreignKey({
+      name: 'withheld_capabilities_override',
+      columns: [userId, role, capability],
+      foreignColumns: [capabilityOverrides.userId, capabilityOverrides.role, capabilityOverrides.capability],
+    }).onDelete('cascade'),
+  ],
+);

@@ -1,0 +1,63 @@
+import { eq } from 'drizzle-orm';
+import { badInput, conflict } from '../../graphql/errors.ts';
+import { idOf } from '../../graphql/ids.ts';
+import { between, timeZone } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { readStudioSettings } from '../billing/settings.ts';
+import { cancelLessons } from '../bookings/lessons.ts';
+import { lessons } from '../bookings/tables.ts';
+import { lockCalendars } from '../calendar/lock.ts';
+import { weekly } from '../calendar/spans.ts';
+import { deleteMutation } from '../delete-mutation.ts';
+import { ClassMeeting, Offering } from '../nodes.ts';
+import { addMeetings } from './meetings.ts';
+
+inputMutation('addClassMeetings', {
+  type: Offering,
+  description:
+    'Adds a meeting to a class, once or weekly, for those already enrolled too. It adds all, or names the dates that clash.',
+  access: requires('manage_offerings'),
+  input: (t) => ({
+    offeringId: t.id({ required: true, validate: idOf(Offering), description: 'The class.' }),
+    startsAt: t.field({ type: 'DateTime', required: true, description: 'When the first starts.' }),
+    weeks: t.int({ validate: between(1, 52), description: 'For how many weeks running. 1 by default.' }),
+    timeZone: t.string({
+      validate: timeZone,
+      description: "Whose clocks the meetings follow. The studio's by default.",
+    }),
+  }),
+  change: async (change, input) => {
+    const offering = await change.find(
+      Offering.resource,
+      input.offeringId,
+      'manage_offerings',
+      'input.offeringId',
+    );
+    if (offering.kind !== 'GROUP_CLASS')
+      throw badInput('input.offeringId', 'A private lesson has no meetings. Add availability instead.');
+    const zone = input.timeZone ?? (await readStudioSettings(change.read)).timeZone;
+    await addMeetings(
+      change,
+      offering,
+      weekly(input.startsAt, input.weeks ?? 1, zone),
+      zone,
+      'input.startsAt',
+    );
+    return offering.id;
+  },
+});
+
+deleteMutation(ClassMeeting, {
+  capability: 'manage_offerings',
+  action: 'class_meeting.deleted',
+  description:
+    "Calls off a meeting that has not begun, and cancels each student's lesson at it. They keep their seats.",
+  prepare: async (change, meeting) => {
+    if (meeting.startsAt <= new Date())
+      throw conflict('This meeting has begun, so it stays on record.', 'id');
+    const { instructorId } = await change.read.find(Offering.resource, meeting.offeringId);
+    await lockCalendars(change, instructorId);
+    await cancelLessons(change, eq(lessons.classMeetingId, meeting.id));
+  },
+});

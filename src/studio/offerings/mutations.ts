@@ -1,0 +1,139 @@
+import { z } from 'zod';
+import { User } from '../../accounts/users/types.ts';
+import { only } from '../../db/columns.ts';
+import { explainConstraints } from '../../graphql/database-errors.ts';
+import { editRow } from '../../graphql/edit.ts';
+import { badInput, conflict } from '../../graphql/errors.ts';
+import { globalId, idOf } from '../../graphql/ids.ts';
+import { between, line, notNull, paragraphs } from '../../graphql/inputs.ts';
+import { inputMutation } from '../../graphql/mutation.ts';
+import { requires } from '../../graphql/rule.ts';
+import { currencyCode, readStudioSettings } from '../billing/settings.ts';
+import { lockCalendars, takeWithCalendar } from '../calendar/lock.ts';
+import { deleteMutation } from '../delete-mutation.ts';
+import { isActiveInstructor } from '../instructors/teaching.ts';
+import { Offering } from '../nodes.ts';
+import { addMeetings, MOST_MEETINGS } from './meetings.ts';
+import { offerings } from './tables.ts';
+import { OfferingKind } from './types.ts';
+
+const DEFAULT_CAPACITY = 10;
+const ONLY_FOR_A_CLASS = 'Only a group class has this. Leave it out.';
+
+const TITLE = { validate: line(), description: 'Its name.' };
+const DESCRIPTION = { validate: paragraphs(), description: 'What students are told about it.' };
+const MINUTES = { validate: between(5, 720), description: 'The length of one lesson or meeting.' };
+// A year of weekly lessons at the highest price still fits an Int.
+const PRICE = {
+  validate: between(0, 40_000_000),
+  description: 'In minor units: for each private lesson, or for a whole class.',
+};
+const seats = between(1, 500);
+
+explainConstraints({
+  bookings_offering_id_offerings_id_fk: () =>
+    conflict('This offering has bookings, so it cannot be deleted. Unpublish it instead.', 'id'),
+});
+
+inputMutation('createOffering', {
+  type: Offering,
+  description: "By default the offering is the viewer's own, published, and priced in the studio's currency.",
+  access: requires('manage_offerings'),
+  input: (t) => ({
+    title: t.string({ ...TITLE, required: true }),
+    kind: t.field({ type: OfferingKind, required: true, description: 'It cannot be changed later.' }),
+    minutes: t.int({ ...MINUTES, required: true }),
+    price: t.int({ ...PRICE, required: true }),
+    description: t.string(DESCRIPTION),
+    currency: t.string({ validate: currencyCode, description: "An ISO 4217 code. The studio's by default." }),
+    instructorId: t.id({ validate: idOf(User), description: 'Who teaches it. It cannot be changed later.' }),
+    published: t.boolean({ description: 'False makes a draft.' }),
+    capacity: t.int({
+      validate: seats,
+      description: `The seats of a class: ${DEFAULT_CAPACITY} by default.`,
+    }),
+    meetingTimes: t.field({
+      type: ['DateTime'],
+      validate: z.array(z.date()).max(MOST_MEETINGS, `Give at most ${MOST_MEETINGS} times.`),
+      description: 'When each meeting of a class starts. `addClassMeetings` adds weekly ones.',
+    }),
+  }),
+  change: async (change, input) => {
+    const { title, kind, minutes, price } = input;
+    const instructorId = input.instructorId ?? change.context.userId;
+    await change.require(Offering.resource, { instructorId }, 'manage_offerings', 'input.instructorId');
+    if (input.instructorId) await change.read.find(User.resource, instructorId, 'input.instructorId');
+    if (!(await isActiveInstructor(change, instructorId)))
+      throw badInput('input.instructorId', 'An offering needs an active instructor. Name one here.');
+    const isClass = kind === 'GROUP_CLASS';
+    if (!isClass && input.capacity) throw badInput('input.capacity', ONLY_FOR_A_CLASS);
+    if (!isClass && input.meetingTimes?.length) throw badInput('input.meetingTimes', ONLY_FOR_A_CLASS);
+
+    const settings = await readStudioSettings(change.read);
+    const terms = {
+      title,
+      kind,
+      minutes,
+      price,
+      currency: input.currency ?? settings.currency,
+      published: input.published ?? true,
+      capacity: isClass ? (input.capacity ?? DEFAULT_CAPACITY) : null,
+    };
+    const offering = only(
+      await change.write
+        .insert(offerings)
+        .values({ ...terms, instructorId, description: input.description ?? '' })
+        .returning(),
+    );
+    await change.audit('studio', {
+      action: 'offering.created',
+      subjects: [globalId(Offering, offering.id), globalId(User, instructorId)],
+      after: terms,
+    });
+    if (input.meetingTimes?.length)
+      await addMeetings(change, offering, input.meetingTimes, settings.timeZone, 'input.meetingTimes');
+    return offering.id;
+  },
+});
+
+inputMutation('updateOffering', {
+  type: Offering,
+  description:
+    'Edits, publishes or withdraws an offering. Bookings and meetings keep their times and prices.',
+  access: requires('manage_offerings'),
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(Offering), description: 'The offering.' }),
+    title: t.string(TITLE),
+    description: t.string(DESCRIPTION),
+    minutes: t.int(MINUTES),
+    price: t.int(PRICE),
+    currency: t.string({ validate: currencyCode, description: 'An ISO 4217 code.' }),
+    published: t.boolean({ description: 'Whether students can find and book it.' }),
+    capacity: t.int({ validate: seats, description: 'The seats of a class, no fewer than are taken.' }),
+  }),
+  change: async (change, { id, ...input }) => {
+    const offering = await takeWithCalendar(change, Offering.resource, id, 'manage_offerings', 'input.id');
+    const capacity = notNull(input.capacity, 'input.capacity');
+    if (capacity && offering.kind !== 'GROUP_CLASS') throw badInput('input.capacity', ONLY_FOR_A_CLASS);
+    if (capacity && capacity < offering.seatsTaken)
+      throw conflict(`${offering.seatsTaken} seats are taken. Cancel some bookings first.`, 'input.capacity');
+    const patch = {
+      title: notNull(input.title, 'input.title'),
+      description: notNull(input.description, 'input.description'),
+      minutes: notNull(input.minutes, 'input.minutes'),
+      price: notNull(input.price, 'input.price'),
+      currency: notNull(input.currency, 'input.currency'),
+      published: notNull(input.published, 'input.published'),
+      capacity,
+    };
+    await editRow(change, Offering.resource, offering, patch, { action: 'offering.updated' });
+    return id;
+  },
+});
+
+deleteMutation(Offering, {
+  capability: 'manage_offerings',
+  action: 'offering.deleted',
+  description: 'Deletes an offering that was never booked, with its meetings and questions.',
+  prepare: (change, { instructorId }) => lockCalendars(change, instructorId),
+});

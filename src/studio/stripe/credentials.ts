@@ -1,0 +1,56 @@
+import { and, eq } from 'drizzle-orm';
+import { CompactEncrypt, compactDecrypt } from 'jose';
+import { z } from 'zod';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { conflict, unavailable } from '../../graphql/errors.ts';
+import { payments } from '../billing/tables.ts';
+import { findKey, findOrMakeKey, type KeySource } from './encryption-key.ts';
+import { stripeCredentials } from './tables.ts';
+
+declare module '../../graphql/context.ts' {
+  interface Services {
+    readonly stripe: { readonly url: string; readonly key: KeySource };
+  }
+}
+
+const credentialsShape = z.object({ secretKey: z.string(), webhookSecret: z.string() });
+export type Credentials = z.infer<typeof credentialsShape>;
+
+/** Undefined if there are none, or if this server lacks the key that they were encrypted with. */
+export async function readCredentials(holder: Context | Change): Promise<Credentials | undefined> {
+  const { stripe, log } = 'services' in holder ? holder.services : holder.context.services;
+  const [stored] = await pastTheFilters(holder).orm.select().from(stripeCredentials);
+  if (!stored) return undefined;
+  const key = await findKey(stripe.key);
+  const opened = key && (await compactDecrypt(stored.encrypted, key).catch(() => undefined));
+  if (opened) return credentialsShape.parse(JSON.parse(Buffer.from(opened.plaintext).toString()));
+  log.warn(
+    'card is not offered: the Stripe credentials cannot be decrypted. Restore AMBIT_ENCRYPTION_KEY, or set them again',
+  );
+  return undefined;
+}
+
+export async function encryptCredentials({ services }: Context, credentials: Credentials): Promise<string> {
+  const key = await findOrMakeKey(services.stripe.key);
+  if (!key)
+    throw unavailable(
+      'This server has no key to encrypt credentials with. Ask its operator to set AMBIT_ENCRYPTION_KEY.',
+    );
+  return new CompactEncrypt(Buffer.from(JSON.stringify(credentials)))
+    .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
+    .encrypt(key);
+}
+
+/** Without credentials, the news that one of them was paid could not be verified. */
+export async function assertNoOpenCheckout(change: Change): Promise<void> {
+  const open = await pastTheFilters(change).orm.$count(
+    payments,
+    and(eq(payments.method, 'CARD'), eq(payments.status, 'PENDING')),
+  );
+  if (open > 0)
+    throw conflict(
+      'Students are paying by card now. Bill them in another way, and try again once their checkouts have ended.',
+    );
+}
