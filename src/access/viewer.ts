@@ -8,6 +8,8 @@ export interface Identity {
   readonly userId: string;
   /** The sign-in behind the token, if it came from one. */
   readonly signInId?: string;
+  /** The API key behind the request, if it came with one. */
+  readonly apiKeyId?: string;
   readonly inAdminArea?: boolean;
   /** For an API key: the only capabilities that it reaches. */
   readonly limitedTo?: readonly Capability[];

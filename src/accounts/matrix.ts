@@ -1,28 +1,50 @@
 import { defineMatrix, grantable, inAdminArea, standIn } from '../access/matrix.ts';
+import { withholdFromApiKeys } from './api-keys/reach.ts';
 import { systemRoles } from './roles/roles.ts';
+
+const adminOrGrantedCoach = { ADMIN: 'all', COACH: grantable('participants') };
 
 // biome-ignore format: a table
 export const accountMatrix = defineMatrix('accounts', systemRoles, {
-  'users.view':           { about: "See an account's name.", ADMIN: 'all', COACH: 'all', ACCOUNT: 'self' },
-  'users.view_email':     { about: "See an account's email.", ADMIN: 'all', COACH: 'all', ACCOUNT: 'self' },
-  'users.view_details':   { about: "See an account's status, system roles and overrides.", ADMIN: 'all', ACCOUNT: 'self' },
-  'users.create':         { about: 'Create accounts.', ADMIN: 'all', COACH: 'all' },
-  'users.edit':           { about: "Change an account's name.", ADMIN: 'all', COACH: grantable('participants') },
-  'users.deactivate':     { about: 'Deactivate and reactivate accounts.', ADMIN: 'all', COACH: grantable('participants') },
-  'users.reset_password': { about: 'Mail an account a link to set its password.', ADMIN: 'all', COACH: grantable('participants') },
-  'users.change_email':   { about: "Change another account's email.", ADMIN: inAdminArea('all') },
-  'admin_area.enter':     { about: 'Enter the admin area.', ADMIN: 'all' },
-  'policies.view':        { about: 'Read published policies.', ACCOUNT: 'all' },
+  'users.view':                { about: "See an account's name.", ADMIN: 'all', COACH: 'all', STUDIO_ADMIN: 'applicants', ACCOUNT: 'self' },
+  'users.view_email':          { about: "See an account's email.", ADMIN: 'all', COACH: 'all', STUDIO_ADMIN: 'applicants', ACCOUNT: 'self' },
+  'users.view_details':        { about: "See an account's status, system roles and overrides.", ADMIN: 'all', ACCOUNT: 'self' },
+  'users.create':              { about: 'Create accounts.', ADMIN: 'all', COACH: 'all' },
+  'users.edit':                { about: "Change an account's name.", ...adminOrGrantedCoach },
+  'users.deactivate':          { about: 'Deactivate and reactivate accounts.', ...adminOrGrantedCoach },
+  'users.reset_password':      { about: 'Mail an account a link to set its password.', ...adminOrGrantedCoach },
+  'users.change_email':        { about: "Change an account's email without its owner.", ADMIN: inAdminArea('all') },
+  'sign_ins.manage':           { about: 'List and end sign-ins.', ADMIN: 'all', ACCOUNT: 'self' },
+  'admin_area.enter':          { about: 'Enter the admin area.', ADMIN: 'all' },
+  'api_keys.manage':           { about: 'Make, list and revoke API keys.', ADMIN: 'all' },
+  'roles.assign':              { about: 'Assign system roles and per-user overrides.', ADMIN: 'all' },
+  'settings.manage':           { about: "Change the organisation's settings.", ADMIN: 'all' },
+  'invitations.manage':        { about: 'Invite people to what one may give directly, and list and revoke such invitations.',
+                                 ADMIN: 'all', STUDIO_ADMIN: 'students' },
+  manage_students:             { about: 'Invite, approve and reject students.', STUDIO_ADMIN: 'all' },
+  manage_policies:             { about: 'Write and publish the policies that users accept.', STUDIO_ADMIN: 'all' },
+  'policies.view':             { about: 'Read published policies.', ACCOUNT: 'all' },
   'policies.view_acceptances': { about: 'See who accepted which policy.', ADMIN: 'all', STUDIO_ADMIN: 'all', ACCOUNT: 'self' },
-  'roles.assign':         { about: 'Assign system roles and per-user overrides.', ADMIN: 'all' },
-  'settings.manage':      { about: "Change the organisation's settings.", ADMIN: 'all' },
-  manage_students:        { about: 'Invite, approve and reject students.', STUDIO_ADMIN: 'all' },
-  manage_policies:        { about: 'Write and publish the policies that users accept.', STUDIO_ADMIN: 'all' },
 });
 
 // Sign-up policies and approvals outlast the studio, so somebody must still be able to manage them.
 standIn('studio', systemRoles.ADMIN, 'manage_policies');
 standIn('studio', systemRoles.ADMIN, 'manage_students');
+
+withholdFromApiKeys(
+  'users.view_details',
+  'users.create',
+  'users.deactivate',
+  'users.reset_password',
+  'users.change_email',
+  'sign_ins.manage',
+  'admin_area.enter',
+  'api_keys.manage',
+  'roles.assign',
+  'settings.manage',
+  'invitations.manage',
+  'manage_students',
+);
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof accountMatrix> {}

@@ -4,7 +4,7 @@ import type { Pool } from '../db/database.ts';
 import { StartupError } from '../db/startup-error.ts';
 import { issueAccessToken } from './sign-in/access-tokens.ts';
 import { hashPassword } from './sign-in/passwords.ts';
-import { startSignIn } from './sign-in/sign-ins.ts';
+import { type SignedIn, startSignIn } from './sign-in/sign-ins.ts';
 import type { Signer } from './sign-in/signer.ts';
 import { passwords } from './sign-in/tables.ts';
 import { userRoles, users } from './tables.ts';
@@ -44,19 +44,22 @@ export async function issueTokens(
   emails: string[],
   seconds: number,
 ): Promise<string[]> {
-  return pool.transaction(async (transaction) => {
+  const started = await pool.transaction(async (transaction) => {
     const active = await transaction.orm
       .select({ id: users.id, email: users.email })
       .from(users)
       .where(and(inArray(users.email, emails), eq(users.status, 'ACTIVE')));
     const idsByEmail = new Map(active.map(({ id, email }) => [email, id]));
-    const tokens: string[] = [];
+    const signIns: SignedIn[] = [];
     for (const email of emails) {
       const userId = idsByEmail.get(email);
       if (!userId) throw new StartupError(`No active account has the email ${email}.`);
-      const identity = await startSignIn(transaction, userId, 'COMMAND_LINE');
-      tokens.push((await issueAccessToken(signer, identity, seconds)).accessToken);
+      signIns.push(await startSignIn(transaction, userId, 'COMMAND_LINE', { seconds }));
     }
-    return tokens;
+    return signIns;
   });
+  const tokens: string[] = [];
+  for (const signedIn of started)
+    tokens.push((await issueAccessToken(signer, signedIn, seconds)).accessToken);
+  return tokens;
 }

@@ -1,15 +1,5 @@
 import { sql } from 'drizzle-orm';
-import {
-  boolean,
-  check,
-  foreignKey,
-  index,
-  pgTable,
-  primaryKey,
-  text,
-  unique,
-  uuid,
-} from 'drizzle-orm/pg-core';
+import { boolean, check, foreignKey, index, pgTable, text, unique, uuid } from 'drizzle-orm/pg-core';
 import { alphabetical, createdAt, literals, primaryId } from '../db/columns.ts';
 
 export const ACCOUNT_STATUSES = ['PENDING', 'ACTIVE', 'DEACTIVATED'] as const;
@@ -63,16 +53,14 @@ export const userRoles = pgTable(
 export const capabilityOverrides = pgTable(
   'capability_overrides',
   {
+    id: primaryId(),
     userId: uuid().notNull(),
     role: text({ enum: SYSTEM_ROLES }).notNull(),
     capability: text().notNull(),
     enabled: boolean().notNull(),
   },
   (override) => [
-    primaryKey({
-      name: 'capability_overrides_once',
-      columns: [override.userId, override.role, override.capability],
-    }),
+    unique('capability_overrides_once').on(override.userId, override.role, override.capability),
     foreignKey({
       name: 'capability_overrides_role_held',
       columns: [override.userId, override.role],

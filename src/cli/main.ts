@@ -9,6 +9,7 @@ import { explainCommand } from './explain.ts';
 import { EXAMPLES, settingsHelp, version } from './help.ts';
 import { importCommand } from './import.ts';
 import { serveCommand } from './serve.ts';
+import { signingKeyCommand } from './signing-key.ts';
 import { tokenCommand } from './token.ts';
 
 const program = new Command('ambit')
@@ -22,6 +23,7 @@ const program = new Command('ambit')
   .addCommand(explainCommand)
   .addCommand(importCommand)
   .addCommand(tokenCommand)
+  .addCommand(signingKeyCommand)
   .addCommand(backupCommand)
   .addCommand(restoreCommand);
 

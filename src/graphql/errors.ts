@@ -62,3 +62,12 @@ export function limitExceeded(limit: string, message: string, path?: InputPath):
 export function unavailable(message: string): ClientError {
   return new ClientError('UNAVAILABLE', message);
 }
+
+/** For `.catch`: moves an error's path from `input.x` to `input.<field>.x`, when shared checks meet a nested input. */
+export function nestedIn(field: string): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof ClientError) || !Array.isArray(error.extensions.path)) throw error;
+    const path = ['input', field, ...error.extensions.path.slice(1)];
+    throw new ClientError(error.code, error.message.replace(/^input\./, `input.${field}.`), path);
+  };
+}

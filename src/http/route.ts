@@ -1,6 +1,17 @@
 import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import type { Context } from '../graphql/context.ts';
+import type { ErrorCode } from '../graphql/errors.ts';
+
+export const HTTP_STATUSES: Readonly<Record<ErrorCode, number>> = {
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  BAD_USER_INPUT: 400,
+  CONFLICT: 409,
+  RATE_LIMITED: 429,
+  LIMIT_EXCEEDED: 413,
+  UNAVAILABLE: 503,
+};
 
 export interface RouteCall {
   readonly request: Request;
@@ -20,10 +31,24 @@ export interface Route {
   readonly handle: (call: RouteCall) => Response | Promise<Response>;
 }
 
+type Interception = Pick<Route, 'module' | 'handle'> & { readonly matches: (url: URL) => boolean };
+
 const routes = new Map<string, Route>();
+const interceptions: Interception[] = [];
 
 export function defineRoute(route: Route): void {
   routes.set(`${route.method} ${route.path}`, route);
+}
+
+/** Takes every GET that it matches, whatever its path, ahead of the routes. */
+export function defineInterception(interception: Interception): void {
+  interceptions.push(interception);
+}
+
+export function findInterception(method: string, url: URL): Interception | undefined {
+  return method === 'GET' || method === 'HEAD'
+    ? interceptions.find(({ matches }) => matches(url))
+    : undefined;
 }
 
 export function findRoute(method: string, path: string): Route | undefined {

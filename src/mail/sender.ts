@@ -18,7 +18,7 @@ const claim = prepare(sql`/* background */
     order by bulk, next_attempt_at limit 10 for update skip locked)
   update ${mailOutbox} set attempts = attempts + 1, next_attempt_at = now() + interval '5 minutes'
   where id in (select id from due)
-  returning id, recipient, subject, body, expires_at <= now() as expired`);
+  returning id, recipient, subject, body, created_at as "createdAt", expires_at <= now() as expired`);
 
 const forget = prepare(sql`/* background */ delete from ${mailOutbox} where id = ${sql.placeholder('id')}`);
 
@@ -57,14 +57,19 @@ export class MailSender {
     this.transport.close();
   }
 
+  /** Goes on until nothing is due, or nothing gets through. */
+  async sendDue(): Promise<void> {
+    let progressed = true;
+    while (progressed && !this.#stop.signal.aborted) progressed = await this.#sendSome();
+  }
+
   async #run(): Promise<void> {
     const { signal } = this.#stop;
     while (!signal.aborted) {
-      const progressed = await this.#sendSome().catch((error: unknown) => {
+      await this.sendDue().catch((error: unknown) => {
         if (!isUnreachable(error)) this.log.warn({ error: loggable(error) }, 'cannot read the mail outbox');
-        return false;
       });
-      if (!progressed) await sleep(POLL_MILLISECONDS, undefined, { signal }).catch(() => {});
+      await sleep(POLL_MILLISECONDS, undefined, { signal }).catch(() => {});
     }
   }
 

@@ -9,6 +9,7 @@ export interface Letter {
   readonly recipient: string;
   readonly subject: string;
   readonly body: string;
+  readonly createdAt: Date;
 }
 
 export interface Transport {
@@ -47,7 +48,7 @@ export function folderTransport(folder: string, from: string): Transport {
   return {
     async send(letter) {
       const { message } = await composer.sendMail(messageOf(from, letter));
-      const path = join(folder, `${new Date().toISOString().replace(/[-:.]/g, '')}-${letter.id}`);
+      const path = join(folder, `${letter.createdAt.toISOString().replace(/[-:.]/g, '')}-${letter.id}`);
       await mkdir(folder, { recursive: true, mode: 0o700 });
       await writeFile(`${path}.part`, message, { mode: 0o600 });
       await rename(`${path}.part`, `${path}.eml`);

@@ -3,6 +3,7 @@ import './assessments/mutations.ts';
 import './coaching/mutations.ts';
 import './cohorts/mutations.ts';
 import './enrollments/assignment-mutations.ts';
+import './enrollments/invitations.ts';
 import './enrollments/mutations.ts';
 import './enrollments/team-mutations.ts';
 import './imports/mutations.ts';

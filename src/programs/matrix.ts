@@ -1,4 +1,5 @@
 import { bySetting, defineMatrix, extendMatrix, grantable } from '../access/matrix.ts';
+import { withholdFromApiKeys } from '../accounts/api-keys/reach.ts';
 import '../accounts/matrix.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 import { cohortRoles } from './roles.ts';
@@ -68,6 +69,23 @@ export const programMatrix = defineMatrix('programs', { ...systemRoles, ...cohor
 });
 
 extendMatrix('programs', cohortRoles, 'users.create', leaders);
+extendMatrix('programs', { ...systemRoles, ...cohortRoles }, 'invitations.manage', {
+  COACH: 'enrollments',
+  ...leaders,
+});
+
+// These lead to answers, or give cohort roles.
+withholdFromApiKeys(
+  'assessment.view_responses',
+  'assessment.export_responses',
+  'assessment.submit',
+  'observation.view',
+  'observation.submit',
+  'enrollment.create',
+  'enrollment.edit_roles',
+  'enrollment.deactivate',
+  'import.commit',
+);
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof programMatrix> {}

@@ -1,18 +1,8 @@
-import type { ErrorCode } from '../graphql/errors.ts';
+import { HTTP_STATUSES } from '../http/route.ts';
 import { maskError } from './mask-errors.ts';
 import type { Visit } from './visit.ts';
 
-const STATUSES = new Map<unknown, number>(
-  Object.entries({
-    UNAUTHENTICATED: 401,
-    FORBIDDEN: 403,
-    BAD_USER_INPUT: 400,
-    CONFLICT: 409,
-    RATE_LIMITED: 429,
-    LIMIT_EXCEEDED: 413,
-    UNAVAILABLE: 503,
-  } satisfies Record<ErrorCode, number>),
-);
+const STATUSES = new Map<unknown, number>(Object.entries(HTTP_STATUSES));
 
 export function isGraphQLPath(path: string): boolean {
   return path === '/graphql' || path === '/graphql/';

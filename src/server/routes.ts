@@ -1,5 +1,5 @@
 import type { Plugin } from 'graphql-yoga';
-import { findRoute } from '../http/route.ts';
+import { findInterception, findRoute } from '../http/route.ts';
 import { callOf, type NodeContext } from './call.ts';
 import { maskError } from './mask-errors.ts';
 import { errorResponse, isGraphQLPath, textResponse } from './replies.ts';
@@ -10,7 +10,7 @@ export function useRoutes(runtime: Runtime): Plugin<object, NodeContext> {
   const { services } = runtime;
 
   async function respond(request: Request, url: URL, serverContext: NodeContext): Promise<Response> {
-    const route = findRoute(request.method, url.pathname);
+    const route = findInterception(request.method, url) ?? findRoute(request.method, url.pathname);
     if (!route || !services.modules.has(route.module))
       return textResponse(404, 'Nothing is here. The API is at /graphql.');
     const call = callOf(request, serverContext);

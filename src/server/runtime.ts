@@ -8,6 +8,7 @@ import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
 import { Context, type Services } from '../graphql/context.ts';
 import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
+import { identityProviderOf } from './identity-provider.ts';
 import { RequestRate } from './limits/request-rate.ts';
 import './schema.ts';
 import type { Settings } from './settings.ts';
@@ -41,6 +42,7 @@ export interface Runtime {
 
 export async function openRuntime(settings: Settings, options: RuntimeOptions = {}): Promise<Runtime> {
   const log = options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL });
+  const identityProvider = identityProviderOf(settings);
   const storage = await openStorage(settings, { ...options, log });
   const { pool } = storage;
   const modules = new Set<Module>(['accounts', ...settings.AMBIT_MODULES]);
@@ -57,6 +59,8 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
         file: settings.DATABASE_URL ? undefined : join(settings.AMBIT_DATA_DIR, 'encryption.key'),
       },
     },
+    identityProvider,
+    registrationOrigins: settings.AMBIT_REGISTRATION_ORIGINS,
     publicUrl: () => settings.AMBIT_PUBLIC_URL ?? runtime.localUrl,
   };
   const authenticator = new Authenticator(pool, signer, modules);

@@ -39,6 +39,8 @@ const proxy = z.string().refine((text) => {
   }
 }, 'addresses or ranges such as 10.0.0.0/8, or loopback, with commas between');
 
+const JWKS_URL = 'an https URL';
+
 const environment = z.object({
   HOST: z
     .string()
@@ -72,6 +74,19 @@ const environment = z.object({
     .default([]),
   AMBIT_PERSISTED_ONLY: z.stringbool('true or false').default(false),
   AMBIT_CORS_ORIGINS: listOf(origin).default([]),
+  AMBIT_REGISTRATION_ORIGINS: listOf(origin).default([]),
+  AMBIT_OIDC_ISSUER: z.url("the provider's issuer URL, exactly as its tokens give it").optional(),
+  AMBIT_OIDC_AUDIENCE: z.string().optional(),
+  AMBIT_OIDC_JWKS_URL: z
+    .url(JWKS_URL)
+    .regex(/^https:|^http:\/\/(127\.0\.0\.1|localhost|\[::1\])(:\d+)?\//, JWKS_URL)
+    .optional(),
+  AMBIT_OIDC_DOMAINS: listOf(
+    z
+      .string()
+      .toLowerCase()
+      .regex(/^[^@*.]+(\.[^@*.]+)+$/, 'email domains such as example.org, with commas between'),
+  ).optional(),
   AMBIT_SMTP_URL: z
     .url({
       protocol: /^smtps?$/,

@@ -48,6 +48,7 @@ export async function startInstance(environment: Record<string, string> = {}) {
   return {
     url: server.url,
     runtime: server.runtime,
+    mail: server.mail,
     databaseUrl,
     dataDir,
     /** Every line logged. */

@@ -46,10 +46,10 @@ export interface Acceptances {
 
 /** Refuses unless the ids are exactly those of the versions in force for the purpose. */
 export async function checkAcceptances(
-  change: Change,
+  holder: Context | Change,
   { acceptedVersionIds, purpose, path }: Omit<Acceptances, 'userId'>,
 ): Promise<void> {
-  const due = await pastTheFilters(change).run<PolicyVersionRow>(allInForce, { purpose });
+  const due = await pastTheFilters(holder).run<PolicyVersionRow>(allInForce, { purpose });
   const missing = due.filter(({ id }) => !acceptedVersionIds.includes(id));
   if (missing.length > 0) {
     const titles = missing.map(({ title }) => `"${title}"`).join(', ');

@@ -1,8 +1,11 @@
+import type { InputFields } from '../../graphql/builder.ts';
 import { CapabilityEnum } from '../../graphql/capability-enum.ts';
 import { idOf } from '../../graphql/ids.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
+import { assertMailboxProven } from '../users/create-account.ts';
 import { SystemRoleEnum, User } from '../users/types.ts';
+import { giveRole, takeRole } from './assign.ts';
 import { setOverride } from './overrides.ts';
 
 inputMutation('setCapabilityOverride', {
@@ -23,5 +26,37 @@ inputMutation('setCapabilityOverride', {
     const user = await change.lock(User.resource, input.userId, 'roles.assign', 'input.userId');
     await setOverride(change, input);
     return user.id;
+  },
+});
+
+function roleFields(t: InputFields) {
+  return {
+    userId: t.id({ required: true, validate: idOf(User), description: 'The account.' }),
+    role: t.field({ type: SystemRoleEnum, required: true, description: 'The role.' }),
+  };
+}
+
+inputMutation('assignSystemRole', {
+  type: User,
+  description: 'Gives an account a system role, beside those that it has.',
+  access: requires('roles.assign'),
+  input: roleFields,
+  change: async (change, { userId, role }) => {
+    const user = await change.lock(User.resource, userId, 'roles.assign', 'input.userId');
+    if (role !== 'STUDENT') assertMailboxProven(user, 'input.userId');
+    await giveRole(change, userId, role);
+    return userId;
+  },
+});
+
+inputMutation('removeSystemRole', {
+  type: User,
+  description: 'Takes a system role away, with its overrides. The last active Admin cannot be demoted.',
+  access: requires('roles.assign'),
+  input: roleFields,
+  change: async (change, { userId, role }) => {
+    await change.lock(User.resource, userId, 'roles.assign', 'input.userId');
+    await takeRole(change, userId, role);
+    return userId;
   },
 });

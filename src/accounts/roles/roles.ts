@@ -1,5 +1,5 @@
 import { sql } from 'drizzle-orm';
-import { defineRole, type Role, type RoleSource } from '../../access/role.ts';
+import { defineRole, type Module, type Role, type RoleSource } from '../../access/role.ts';
 import type { SystemRole } from '../tables.ts';
 
 /**
@@ -38,3 +38,8 @@ export const systemRoles: Readonly<Record<SystemRole | 'ACCOUNT', Role>> = {
   STUDENT: defineRole(systemRoleSource, 'STUDENT', 'Student', 'studio'),
   CONTACTS_USER: defineRole(systemRoleSource, 'CONTACTS_USER', 'Contacts user', 'contacts'),
 };
+
+/** What someone who joins becomes, unless they are invited to more. */
+export function defaultRole(modules: ReadonlySet<Module>): SystemRole | null {
+  return modules.has(systemRoles.STUDENT.module) ? 'STUDENT' : null;
+}

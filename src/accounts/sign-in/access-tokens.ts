@@ -12,15 +12,22 @@ export interface AccessToken {
 }
 
 /** A token says who the caller is, never what they may do. */
-export function claimsOf({ userId, signInId, inAdminArea }: Identity): JWTPayload {
-  return { sub: userId, sid: signInId, ...(inAdminArea && { admin_area: true }) };
+export function claimsOf({ userId, signInId, apiKeyId, inAdminArea }: Identity): JWTPayload {
+  return { sub: userId, sid: signInId, api_key: apiKeyId, ...(inAdminArea && { admin_area: true }) };
 }
 
-const identityClaims = z.object({ sub: z.guid(), sid: z.guid(), admin_area: z.boolean().optional() });
+const identityClaims = z.object({
+  sub: z.guid(),
+  sid: z.guid().optional(),
+  api_key: z.guid().optional(),
+  admin_area: z.boolean().optional(),
+});
 
 export function identityOf(claims: JWTPayload): Identity | undefined {
   const { data } = identityClaims.safeParse(claims);
-  return data && { userId: data.sub, signInId: data.sid, inAdminArea: data.admin_area };
+  return (
+    data && { userId: data.sub, signInId: data.sid, apiKeyId: data.api_key, inAdminArea: data.admin_area }
+  );
 }
 
 export async function issueAccessToken(
@@ -28,6 +35,7 @@ export async function issueAccessToken(
   identity: Identity,
   seconds = ACCESS_TOKEN_SECONDS,
 ): Promise<AccessToken> {
+  await signer.takeNewestKey();
   const expiresAt = new Date((Math.floor(Date.now() / 1000) + seconds) * 1000);
   return { accessToken: await signer.sign(ACCESS_AUDIENCE, claimsOf(identity), expiresAt), expiresAt };
 }

@@ -1,11 +1,15 @@
 import { builder } from '../../graphql/builder.ts';
+import { badInput } from '../../graphql/errors.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { anyone, requires } from '../../graphql/rule.ts';
+import { anyIdToken } from '../provider/provider.ts';
+import { confirmWithProvider } from '../provider/sign-in.ts';
 import { MINUTE } from '../time.ts';
 import { userResource } from '../users/policy.ts';
 import { type AccessToken, issueAccessToken } from './access-tokens.ts';
 import { confirmPassword } from './check-password.ts';
 import { anyPassword } from './passwords.ts';
+import { ownSignIn } from './sign-ins.ts';
 
 const ADMIN_AREA_SECONDS = 15 * MINUTE;
 
@@ -25,12 +29,18 @@ builder.mutationField('enterAdminArea', (t) =>
     description: "Gives an Admin 15 minutes with everyone's contact records and the right to change emails.",
     access: requires('admin_area.enter'),
     args: {
-      password: t.arg.string({ required: true, validate: anyPassword, description: 'Their password.' }),
+      password: t.arg.string({ validate: anyPassword, description: 'Their password.' }),
+      idToken: t.arg.string({
+        validate: anyIdToken,
+        description: 'In its place: from a sign-in at the identity provider in the last 5 minutes.',
+      }),
     },
-    resolve: async (_, { password }, context) => {
-      const { userId } = context;
-      const signInId = context.viewer.identity?.signInId;
-      await confirmPassword(context, userId, password, 'password');
+    resolve: async (_, { password, idToken }, context) => {
+      const { userId, signInId } = ownSignIn(context);
+      if (typeof password === 'string' && !idToken)
+        await confirmPassword(context, userId, password, 'password');
+      else if (idToken && !password) await confirmWithProvider(context, userId, idToken);
+      else throw badInput('password', 'Give either your password or an idToken.');
       await context.audit('accounts', {
         action: 'admin_area.entered',
         subjects: [globalId(userResource, userId)],

@@ -1,23 +1,15 @@
+import { eq, ne } from 'drizzle-orm';
 import { builder } from '../../graphql/builder.ts';
+import { idOf } from '../../graphql/ids.ts';
 import { email } from '../../graphql/inputs.ts';
-import { anyone } from '../../graphql/rule.ts';
-import type { AccessToken } from './access-tokens.ts';
+import { anyone, requires, signedIn } from '../../graphql/rule.ts';
+import { anySecret } from '../secrets.ts';
 import { signInWithPassword } from './password-sign-in.ts';
 import { anyPassword } from './passwords.ts';
-
-const Tokens = builder.objectRef<AccessToken>('Tokens').implement({
-  description: 'What a sign-in gives.',
-  access: anyone,
-  fields: (t) => ({
-    accessToken: t.exposeString('accessToken', {
-      description: 'Send it as `Authorization: Bearer <token>`.',
-    }),
-    expiresAt: t.expose('expiresAt', {
-      type: 'DateTime',
-      description: 'When the access token stops working.',
-    }),
-  }),
-});
+import { refresh, tokensFor } from './refresh.ts';
+import { ownSignIn, signOut } from './sign-ins.ts';
+import { signIns } from './tables.ts';
+import { deviceField, SignIn, Tokens } from './types.ts';
 
 const SignInInput = builder.inputType('SignInInput', {
   description: 'An email and its password.',
@@ -28,16 +20,57 @@ const SignInInput = builder.inputType('SignInInput', {
       description: 'Its case and outer spaces do not matter.',
     }),
     password: t.string({ required: true, validate: anyPassword, description: "The account's password." }),
+    device: deviceField(t),
   }),
 });
 
-builder.mutationField('signIn', (t) =>
-  t.field({
+builder.mutationFields((t) => ({
+  signIn: t.field({
     type: Tokens,
     nullable: true,
     description: 'Signs in with a password. A wrong password and an unknown email get the same error.',
     access: anyone,
     args: { input: t.arg({ type: SignInInput, required: true }) },
-    resolve: (_, { input }, context) => signInWithPassword(context, input.email, input.password),
+    resolve: async (_, { input }, context) => tokensFor(context, await signInWithPassword(context, input)),
   }),
-);
+  refreshTokens: t.field({
+    type: Tokens,
+    nullable: true,
+    description:
+      'Trades a refresh token for a new pair. A used one works for another minute, and after that ends its sign-in.',
+    access: anyone,
+    args: { refreshToken: t.arg.string({ required: true, validate: anySecret }) },
+    resolve: (_, { refreshToken }, context) => refresh(context, refreshToken),
+  }),
+  signOut: t.boolean({
+    nullable: true,
+    description: 'Ends the sign-in that this request came from. Its access tokens stop at once.',
+    access: signedIn,
+    resolve: async (_, __, context) => {
+      const { userId, signInId } = ownSignIn(context);
+      await context.change((change) => signOut(change, userId, eq(signIns.id, signInId)));
+      return true;
+    },
+  }),
+  endOtherSignIns: t.int({
+    nullable: true,
+    description: "Ends the viewer's sign-ins but this one, and says how many there were.",
+    access: signedIn,
+    resolve: (_, __, context) => {
+      const { userId, signInId } = ownSignIn(context);
+      return context.change((change) => signOut(change, userId, ne(signIns.id, signInId)));
+    },
+  }),
+  endSignIn: t.boolean({
+    nullable: true,
+    description: 'Ends one sign-in, such as that of a lost phone.',
+    access: requires('sign_ins.manage'),
+    args: { id: t.arg.id({ required: true, validate: idOf(SignIn) }) },
+    resolve: (_, { id }, context) =>
+      context.change(async (change) => {
+        const { userId } = await change.lock(SignIn.resource, id, 'sign_ins.manage', 'id');
+        await signOut(change, userId, eq(signIns.id, id));
+        return true;
+      }),
+  }),
+}));

@@ -1,21 +1,27 @@
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { Context } from '../../graphql/context.ts';
 import { unauthenticated } from '../../graphql/errors.ts';
-import { type AccessToken, issueAccessToken } from './access-tokens.ts';
-import { checkPassword, holdProof, WRONG_PASSWORD } from './check-password.ts';
-import { startSignIn } from './sign-ins.ts';
+import { auditFailedSignIn, checkPassword, holdProof, WRONG_PASSWORD } from './check-password.ts';
+import { type SignedIn, startSignIn } from './sign-ins.ts';
+
+export const NOT_ACTIVE = {
+  PENDING: 'This account is waiting for approval. You will get a mail when it is decided.',
+  DEACTIVATED: 'This account is not active. Ask an Admin.',
+};
 
 export async function signInWithPassword(
   context: Context,
-  email: string,
-  password: string,
-): Promise<AccessToken> {
+  { email, password, device }: { email: string; password: string; device?: string | null },
+): Promise<SignedIn> {
   const proof = await checkPassword(context, email, password);
   if (!proof) throw unauthenticated(WRONG_PASSWORD);
-  if (proof.user.status !== 'ACTIVE') throw unauthenticated('This account is not active. Ask an Admin.');
-  const identity = await context.change(async (change) => {
+  const { id, status } = proof.user;
+  if (status !== 'ACTIVE') {
+    await auditFailedSignIn(context, 'PASSWORD', id);
+    throw unauthenticated(NOT_ACTIVE[status]);
+  }
+  return context.change(async (change) => {
     await holdProof(change, proof);
-    return startSignIn(pastTheFilters(change), proof.user.id, 'PASSWORD');
+    return startSignIn(pastTheFilters(change), id, 'PASSWORD', { device });
   });
-  return issueAccessToken(context.services.signer, identity);
 }

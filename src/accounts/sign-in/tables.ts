@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import type { JWK } from 'jose';
 import { createdAt, instant, primaryId } from '../../db/columns.ts';
@@ -20,13 +21,33 @@ export const signIns = pgTable(
     userId: uuid()
       .notNull()
       .references(() => users.id),
-    method: text({ enum: ['PASSWORD', 'COMMAND_LINE'] }).notNull(),
+    method: text({ enum: ['PASSWORD', 'PROVIDER', 'LINK', 'COMMAND_LINE'] }).notNull(),
+    /** What the client called itself. */
+    device: text(),
     createdAt: createdAt(),
+    refreshedAt: instant(),
+    /** Each refresh puts it off. */
+    expiresAt: instant().notNull().default(sql`now() + interval '1 day'`),
     endedAt: instant(),
   },
   (signIn) => [index('sign_ins_user').on(signIn.userId)],
 );
+export type SignInRow = typeof signIns.$inferSelect;
 
+/** Used tokens are kept, so that a replay is recognised. */
+export const refreshTokens = pgTable(
+  'refresh_tokens',
+  {
+    tokenHash: text().primaryKey(),
+    signInId: uuid()
+      .notNull()
+      .references(() => signIns.id, { onDelete: 'cascade' }),
+    usedAt: instant(),
+  },
+  (token) => [index('refresh_tokens_sign_in').on(token.signInId, token.usedAt)],
+);
+
+/** The newest signs, and all verify. Deleting one revokes it. */
 export const signingKeys = pgTable('signing_keys', {
   id: primaryId(),
   publicKey: jsonb().$type<JWK>().notNull(),

@@ -11,16 +11,18 @@ export interface NewAccount {
   readonly email: string;
   readonly name: string;
   readonly roles?: readonly SystemRole[];
+  readonly status?: UserRow['status'];
+  readonly mailboxUnproven?: boolean;
 }
 
 /** The new account's id, or null if the email has an account, which is left untouched. */
 export async function insertAccount(
   write: Change['write'],
-  { email, name, roles = [] }: NewAccount,
+  { email, name, roles = [], status, mailboxUnproven }: NewAccount,
 ): Promise<string | null> {
   const [user] = await write
     .insert(users)
-    .values({ email, name })
+    .values({ email, name, status, mailboxUnproven })
     .onConflictDoNothing()
     .returning({ id: users.id });
   if (!user) return null;

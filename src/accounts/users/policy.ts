@@ -1,4 +1,4 @@
-import { equals } from '../../access/condition.ts';
+import { equals, is } from '../../access/condition.ts';
 import { defineResource, scope } from '../../access/resource.ts';
 import { viewerId } from '../../access/role.ts';
 import '../matrix.ts';
@@ -17,8 +17,12 @@ export const userResource = defineResource({
     'users.reset_password',
     'users.change_email',
     'roles.assign',
+    'manage_students',
   ],
-  scopes: { self: scope('this is their own account', equals(users.id, viewerId)) },
+  scopes: {
+    self: scope('this is their own account', equals(users.id, viewerId)),
+    applicants: scope('this account is waiting for approval', is(users.status, 'PENDING')),
+  },
 });
 
 export const userRoleResource = defineResource({

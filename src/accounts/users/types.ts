@@ -37,12 +37,12 @@ const AccountStatus = builder.enumType('AccountStatus', {
 
 export const User = nodeType(userResource, 'An account.');
 
-const rolesOfUser = new List(
+export const rolesOfUser = new List(
   userRoleResource,
   { userId: matching(userRoles.userId) },
   { ROLE: byText(userRoles.role) },
 );
-const details = { nullable: true, access: onRow(userResource, 'users.view_details') } as const;
+export const details = { nullable: true, access: onRow(userResource, 'users.view_details') } as const;
 
 builder.objectFields(User, (t) => ({
   name: t.exposeString('name', { description: 'The name shown to others.' }),
@@ -52,6 +52,11 @@ builder.objectFields(User, (t) => ({
     access: onRow(userResource, 'users.view_email'),
   }),
   status: t.expose('status', { ...details, type: AccountStatus, description: 'Whether it can sign in.' }),
+  emailUnconfirmed: t.expose('mailboxUnproven', {
+    ...details,
+    type: 'Boolean',
+    description: 'True if it joined by a link that its inviter saw, until its owner follows a mailed one.',
+  }),
   createdAt: t.expose('createdAt', { ...details, type: 'DateTime', description: 'When it was made.' }),
   roles: t.field({
     ...details,
@@ -83,6 +88,8 @@ export const userLists = new Lists(User, {
     status: (status, visible) =>
       sql`${users.id} in (
         select id from ${visible(userResource, { capability: 'users.view_details' })} where ${users.status} = ${status})`,
+    // Only for `pendingUsers`, whose rule lets the viewer know this much of the status.
+    pending: (wanted) => sql`(${users.status} = 'PENDING') = ${wanted}`,
   },
   orders: {
     NAME: [byText(users.name), 'By name, A to Z.'],

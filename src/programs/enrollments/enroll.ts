@@ -9,7 +9,7 @@ import type { CohortRow } from '../cohorts/tables.ts';
 import { assertNotArchived } from '../in-use.ts';
 import { followEnrollments } from './consequences.ts';
 import { enrollmentCreated } from './events.ts';
-import { checkPlaces, checkRoles, type Placement, saveLedCenters } from './placement.ts';
+import { checkPlaces, checkRoles, isLeading, type Placement, saveLedCenters } from './placement.ts';
 import { enrollmentResource } from './policy.ts';
 import { enrollments } from './tables.ts';
 
@@ -20,10 +20,7 @@ export async function authoriseEnrollment(
   placement: Placement,
 ): Promise<CohortRow> {
   const cohort = await change.read.find(cohortResource, cohortId, 'input.cohortId');
-  const leads =
-    placement.ledCenterIds.length > 0 ||
-    placement.roles.some((role) => role !== 'TEACHER' && role !== 'MENTOR');
-  if (leads && !change.viewer.holds('enrollment.create', 'all')) {
+  if (isLeading(placement) && !change.viewer.holds('enrollment.create', 'all')) {
     throw forbidden(
       'A leader creates Teachers and Mentors only. Ask staff for anything else.',
       'input.roles',
@@ -35,6 +32,22 @@ export async function authoriseEnrollment(
   await change.require(enrollmentResource, draft, 'enrollment.create', 'input.centerId');
   await checkPlaces(change, cohortId, placement);
   assertNotArchived(cohortResource, cohort, 'input.cohortId');
+  return cohort;
+}
+
+/** The same, for someone who is also to get an account. */
+export async function authoriseParticipant(
+  change: Change,
+  cohortId: string,
+  placement: Placement,
+): Promise<CohortRow> {
+  const cohort = await authoriseEnrollment(change, cohortId, placement);
+  await change.require(
+    enrollmentResource,
+    { cohortId, centerId: placement.centerId },
+    'users.create',
+    'input.centerId',
+  );
   return cohort;
 }
 
@@ -70,13 +83,7 @@ export async function createParticipant(
   { cohortId, email, name }: Participant,
   placement: Placement,
 ): Promise<string> {
-  const cohort = await authoriseEnrollment(change, cohortId, placement);
-  await change.require(
-    enrollmentResource,
-    { cohortId, centerId: placement.centerId },
-    'users.create',
-    'input.centerId',
-  );
+  const cohort = await authoriseParticipant(change, cohortId, placement);
   const userId =
     (await createAccount(change, { email, name }, cohortId)) ??
     (cohort.enrollExistingAccounts ? await enrollableAccount(change, email) : null);

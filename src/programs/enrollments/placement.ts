@@ -38,6 +38,11 @@ export function mergePlacement(input: PlacementInput, previous = UNPLACED): Plac
   };
 }
 
+/** More than the Teachers and Mentors that a leader may create. */
+export function isLeading({ roles, ledCenterIds }: Placement): boolean {
+  return ledCenterIds.length > 0 || roles.some((role) => role !== 'TEACHER' && role !== 'MENTOR');
+}
+
 /** Refuses roles that lack the center or district that they need. */
 export function checkRoles({ roles, centerId, districtId, ledCenterIds }: Placement): void {
   if (roles.length === 0) throw badInput('input.roles', 'Give at least one role.');

@@ -1,6 +1,6 @@
-import { and, equals, inSet, or } from '../../access/condition.ts';
+import { always, and, equals, exists, inSet, lacks, or } from '../../access/condition.ts';
 import { defineResource, scope } from '../../access/resource.ts';
-import { users } from '../../accounts/tables.ts';
+import { userRoles, users } from '../../accounts/tables.ts';
 import { userResource } from '../../accounts/users/policy.ts';
 import '../matrix.ts';
 import { their } from '../roles.ts';
@@ -40,6 +40,15 @@ export const enrollmentResource = defineResource({
 });
 
 enrollmentResource.alsoAnswers(['cohort.view'], scope('this enrollment is in their cohort', inTheirCohort));
+
+userResource.extend({
+  scopes: {
+    participants: scope(
+      'this account is enrolled and has no system role',
+      and(exists(users.id, enrollments.userId, always), lacks(users.id, userRoles.userId, always)),
+    ),
+  },
+});
 
 userResource.alsoThrough(
   'programs',

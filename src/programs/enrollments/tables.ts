@@ -13,6 +13,7 @@ import {
   unique,
   uuid,
 } from 'drizzle-orm/pg-core';
+import { invitations } from '../../accounts/invitations/tables.ts';
 import { users } from '../../accounts/tables.ts';
 import { createdAt, instant, literals, primaryId } from '../../db/columns.ts';
 import { cohortCenters, cohorts } from '../cohorts/tables.ts';
@@ -148,3 +149,20 @@ export const teachingAssignments = pgTable(
     index('teaching_assignments_classroom').on(assignment.classroomId),
   ],
 );
+
+/** The enrollment that an invitation gives. It is checked again at acceptance, so it need not stay valid. */
+export const invitedEnrollments = pgTable('invited_enrollments', {
+  /** The invitation's. */
+  id: uuid()
+    .primaryKey()
+    .references(() => invitations.id),
+  cohortId: uuid()
+    .notNull()
+    .references(() => cohorts.id),
+  roles: text({ enum: COHORT_ROLES }).array().notNull(),
+  /** Whether it is more than a leader may give. */
+  leads: boolean().notNull(),
+  centerId: uuid().references(() => centers.id),
+  districtId: uuid().references(() => districts.id),
+  ledCenterIds: uuid().array().notNull(),
+});

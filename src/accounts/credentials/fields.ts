@@ -1,0 +1,129 @@
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import { email } from '../../graphql/inputs.ts';
+import { anyone, signedIn } from '../../graphql/rule.ts';
+import { acceptedVersionsField, PolicyVersion } from '../policies/types.ts';
+import { followConfirmationLink } from '../registration/register.ts';
+import { anySecret } from '../secrets.ts';
+import { anyPassword, newPassword } from '../sign-in/passwords.ts';
+import { tokensFor } from '../sign-in/refresh.ts';
+import { deviceField, Tokens } from '../sign-in/types.ts';
+import { User } from '../users/types.ts';
+import { requestEmailChange, resendEmailConfirmation } from './email-changes.ts';
+import {
+  changePassword,
+  type PasswordForm,
+  passwordForm,
+  requestPasswordReset,
+  setPassword,
+} from './password-changes.ts';
+
+const tokenField = (t: InputFields) =>
+  t.string({ required: true, validate: anySecret, description: 'The `token` of the mailed link.' });
+const newPasswordField = (t: InputFields) =>
+  t.string({ required: true, validate: newPassword, description: 'At least 12 characters.' });
+const passwordField = (t: InputFields) =>
+  t.string({ required: true, validate: anyPassword, description: "The account's password." });
+
+const SetPasswordForm = builder.objectRef<PasswordForm>('SetPasswordForm').implement({
+  description: 'What a page needs in order to set a password.',
+  access: anyone,
+  fields: (t) => ({
+    email: t.exposeString('email', { description: "The account's email." }),
+    policies: t.expose('policies', {
+      type: [PolicyVersion],
+      description: 'What must be accepted. Empty unless this is the first way into the account.',
+    }),
+  }),
+});
+
+builder.queryField('setPasswordForm', (t) =>
+  t.field({
+    type: SetPasswordForm,
+    nullable: true,
+    description: 'Reads a set-password link without using it up.',
+    access: anyone,
+    args: { token: t.arg.string({ required: true, validate: anySecret }) },
+    resolve: (_, { token }, context) => passwordForm(context, token),
+  }),
+);
+
+const SetPasswordInput = builder.inputType('SetPasswordInput', {
+  description: 'The input of `setPassword`.',
+  fields: (t) => ({
+    token: tokenField(t),
+    password: newPasswordField(t),
+    acceptedPolicyVersionIds: acceptedVersionsField(t, 'The policies of `setPasswordForm`.'),
+    device: deviceField(t),
+  }),
+});
+
+const ChangePasswordInput = builder.inputType('ChangePasswordInput', {
+  description: 'The input of `changePassword`.',
+  fields: (t) => ({
+    currentPassword: passwordField(t),
+    newPassword: newPasswordField(t),
+    device: deviceField(t),
+  }),
+});
+
+const RequestEmailChangeInput = builder.inputType('RequestEmailChangeInput', {
+  description: 'The input of `requestEmailChange`.',
+  fields: (t) => ({
+    email: t.string({ required: true, validate: email, description: 'The new email.' }),
+    password: passwordField(t),
+  }),
+});
+
+const ConfirmEmailInput = builder.inputType('ConfirmEmailInput', {
+  description: 'The input of `confirmEmail`.',
+  fields: (t) => ({ token: tokenField(t), password: passwordField(t) }),
+});
+
+builder.mutationFields((t) => ({
+  requestPasswordReset: t.boolean({
+    nullable: true,
+    description: 'Mails a set-password link. The reply is the same whether or not the email has an account.',
+    access: anyone,
+    args: { email: t.arg.string({ required: true, validate: email }) },
+    resolve: (_, args, context) => requestPasswordReset(context, args.email).then(() => true),
+  }),
+  setPassword: t.field({
+    type: Tokens,
+    nullable: true,
+    description: 'Sets a password with a mailed link, ends every earlier sign-in, and signs in.',
+    access: anyone,
+    args: { input: t.arg({ type: SetPasswordInput, required: true }) },
+    resolve: async (_, { input }, context) => tokensFor(context, await setPassword(context, input)),
+  }),
+  changePassword: t.field({
+    type: Tokens,
+    nullable: true,
+    description: "Changes the viewer's password, ends every sign-in, this one too, and signs in anew.",
+    access: signedIn,
+    args: { input: t.arg({ type: ChangePasswordInput, required: true }) },
+    resolve: async (_, { input }, context) => tokensFor(context, await changePassword(context, input)),
+  }),
+  requestEmailChange: t.boolean({
+    nullable: true,
+    description: "Mails a link to a new email. The viewer's email changes once it is followed.",
+    access: signedIn,
+    args: { input: t.arg({ type: RequestEmailChangeInput, required: true }) },
+    resolve: (_, { input }, context) => requestEmailChange(context, input).then(() => true),
+  }),
+  resendEmailConfirmation: t.boolean({
+    nullable: true,
+    description: 'Mails the viewer a new link to confirm their email.',
+    access: signedIn,
+    resolve: async (_, __, context) => {
+      await resendEmailConfirmation(context, await context.read.find(User.resource, context.userId));
+      return true;
+    },
+  }),
+  confirmEmail: t.boolean({
+    nullable: true,
+    description: 'Follows the link that was mailed after registering, joining or asking for a new email.',
+    access: anyone,
+    args: { input: t.arg({ type: ConfirmEmailInput, required: true }) },
+    resolve: (_, { input }, context) => followConfirmationLink(context, input).then(() => true),
+  }),
+}));

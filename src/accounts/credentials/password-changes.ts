@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { and, eq, sql } from 'drizzle-orm';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { deadLink, findLink, mailLinks, useLink, voidLinks } from '../links/mailed-links.ts';
+import { signupPolicies } from '../policies/acceptances.ts';
+import { acceptIfNewcomer, isNewcomer } from '../policies/newcomers.ts';
+import type { PolicyVersionRow } from '../policies/tables.ts';
+import { confirmPassword, holdProof } from '../sign-in/check-password.ts';
+import { hashPassword } from '../sign-in/passwords.ts';
+import { auditAsOwner, endSignIns, type SignedIn, startSignIn } from '../sign-in/sign-ins.ts';
+import { passwords } from '../sign-in/tables.ts';
+import { users } from '../tables.ts';
+import { lockAccount } from '../users/lock-account.ts';
+import { limitMailTo } from './mail-limits.ts';
+
+/** Longer than mailing a link takes, so that the time does not tell whether one was mailed. */
+const REPLY_MILLISECONDS = 200;
+
+/** Whatever the old password gave goes with it: every sign-in, and every link that is out. */
+async function replacePassword(change: Change, userId: string, hash: string, action: string): Promise<void> {
+  await change.write
+    .insert(passwords)
+    .values({ userId, hash })
+    .onConflictDoUpdate({ target: passwords.userId, set: { hash, setAt: sql`now()` } });
+  await endSignIns(change, userId);
+  await voidLinks(change, userId);
+  await auditAsOwner(change, userId, { action });
+}
+
+export async function mailPasswordLink(change: Change, userId: string, email: string): Promise<void> {
+  await mailLinks(change, (await isNewcomer(change, userId)) ? 'welcome' : 'reset', [{ userId, email }]);
+}
+
+export async function requestPasswordReset(context: Context, email: string): Promise<void> {
+  await limitMailTo(context, email);
+  const mailed = context.change(async (change) => {
+    const [user] = await pastTheFilters(change)
+      .orm.select()
+      .from(users)
+      .where(and(eq(users.email, email), eq(users.status, 'ACTIVE')));
+    if (user) await mailPasswordLink(change, user.id, email);
+  });
+  await Promise.all([mailed, sleep(REPLY_MILLISECONDS)]);
+}
+
+export interface PasswordForm {
+  readonly email: string;
+  readonly policies: PolicyVersionRow[];
+}
+
+export async function passwordForm(context: Context, token: string): Promise<PasswordForm> {
+  const link = await findLink(pastTheFilters(context), 'SET_PASSWORD', token);
+  if (!link) throw deadLink();
+  return {
+    email: link.email,
+    policies: (await isNewcomer(context, link.userId)) ? await signupPolicies(context) : [],
+  };
+}
+
+interface NewPassword {
+  readonly token: string;
+  readonly password: string;
+  readonly acceptedPolicyVersionIds?: readonly string[] | null;
+  readonly device?: string | null;
+}
+
+export async function setPassword(context: Context, input: NewPassword): Promise<SignedIn> {
+  const link = await findLink(pastTheFilters(context), 'SET_PASSWORD', input.token);
+  if (!link) throw deadLink();
+  const { userId } = link;
+  const hash = await hashPassword(input.password);
+  return context.change(async (change) => {
+    await lockAccount(change, eq(users.id, userId));
+    await useLink(change, link);
+    await acceptIfNewcomer(change, userId, input.acceptedPolicyVersionIds);
+    await change.write.update(users).set({ mailboxUnproven: false }).where(eq(users.id, userId));
+    await replacePassword(change, userId, hash, 'user.password_set');
+    return startSignIn(pastTheFilters(change), userId, 'LINK', { device: input.device });
+  });
+}
+
+export async function changePassword(
+  context: Context,
+  input: { currentPassword: string; newPassword: string; device?: string | null },
+): Promise<SignedIn> {
+  const { userId } = context;
+  const proof = await confirmPassword(context, userId, input.currentPassword, 'input.currentPassword');
+  const hash = await hashPassword(input.newPassword);
+  return context.change(async (change) => {
+    await holdProof(change, proof);
+    await replacePassword(change, userId, hash, 'user.password_changed');
+    return startSignIn(pastTheFilters(change), userId, 'PASSWORD', { device: input.device });
+  });
+}

@@ -1,0 +1,67 @@
+import type { InputFieldRef } from '@pothos/core';
+import type { Capability } from '../../access/matrix.ts';
+import type { AuditEvent } from '../../audit/log.ts';
+import type { InputFields, Types } from '../../graphql/builder.ts';
+import type { Change } from '../../graphql/change.ts';
+import { forbidden } from '../../graphql/errors.ts';
+import { giveRole } from '../roles/assign.ts';
+import { systemRoles } from '../roles/roles.ts';
+import type { SystemRole } from '../tables.ts';
+
+// What an invitation can carry. Other modules register theirs here, since accounts imports none of them.
+
+/** Gives an account what was just authorised. */
+export type Gift = (userId: string) => Promise<unknown>;
+
+/** A way to give one role without `roles.assign`. */
+interface RoleGiver {
+  readonly capability: Capability;
+  readonly toExistingAccounts: boolean;
+  /** Applies the limits that giving the role directly would. */
+  readonly limit?: (inviter: Change, userId: string) => Promise<void>;
+}
+
+export interface Attachment {
+  /** Its field in `CreateInvitationInput`. */
+  readonly name: string;
+  readonly field: (t: InputFields) => InputFieldRef<Types, unknown>;
+  /** Checks the right to give the field's value and stores it. What it returns goes into the audit entry. */
+  attach(
+    change: Change,
+    invitationId: string,
+    value: unknown,
+  ): Promise<Pick<AuditEvent, 'cohortId' | 'after'>>;
+  /** At acceptance, as the inviter: checks that right again. Undefined if the invitation has none of this. */
+  authorise(inviter: Change, invitationId: string, accountExists: boolean): Promise<Gift | undefined>;
+}
+
+const roleGivers = new Map<SystemRole, RoleGiver>();
+const registered: Attachment[] = [];
+
+export const attachments: readonly Attachment[] = registered;
+
+export function defineAttachment(attachment: Attachment): void {
+  registered.push(attachment);
+}
+
+export function defineRoleGiver(role: SystemRole, giver: RoleGiver): void {
+  roleGivers.set(role, giver);
+}
+
+defineRoleGiver('STUDENT', { capability: 'manage_students', toExistingAccounts: true });
+
+/** Refuses unless the inviter could give the role directly. */
+export function authoriseRole(inviter: Change, role: SystemRole, accountExists: boolean): Gift {
+  if (inviter.viewer.holds('roles.assign')) return (userId) => giveRole(inviter, userId, role);
+  const giver = roleGivers.get(role);
+  if (!giver || !inviter.viewer.holds(giver.capability) || (accountExists && !giver.toExistingAccounts)) {
+    const needed = giver?.capability ?? 'roles.assign';
+    throw forbidden(
+      `Giving the role ${systemRoles[role].label} needs ${needed}. Ask an Admin.`,
+      'input.role',
+    );
+  }
+  return async (userId) => {
+    if (await giveRole(inviter, userId, role)) await giver.limit?.(inviter, userId);
+  };
+}

@@ -1,0 +1,21 @@
+import { and, equals, is, or } from '../../access/condition.ts';
+import { defineResource, scope } from '../../access/resource.ts';
+import { viewerId } from '../../access/role.ts';
+import '../matrix.ts';
+import { invitations } from './tables.ts';
+
+/** An attachment needs a right from another role, so only its inviter is known to hold both. */
+export const plainOrTheirOwn = or(
+  is(invitations.hasAttachment, false),
+  equals(invitations.invitedById, viewerId),
+);
+
+/** Each module adds the scopes of what its own roles can give. */
+export const invitationResource = defineResource({
+  name: 'Invitation',
+  table: invitations,
+  view: 'invitations.manage',
+  scopes: {
+    students: scope('this invites a Student', and(is(invitations.role, 'STUDENT'), plainOrTheirOwn)),
+  },
+});

@@ -1,0 +1,39 @@
+import { sql } from 'drizzle-orm';
+import { boolean, check, index, pgTable, text, unique, uuid } from 'drizzle-orm/pg-core';
+import { createdAt, instant, literals, primaryId } from '../../db/columns.ts';
+import { SYSTEM_ROLES, users } from '../tables.ts';
+
+export const INVITATION_STATUSES = ['PENDING', 'ACCEPTED', 'REVOKED'] as const;
+
+export const invitations = pgTable(
+  'invitations',
+  {
+    id: primaryId(),
+    email: text().notNull(),
+    role: text({ enum: SYSTEM_ROLES }),
+    /** Whether another module has attached something to it, such as an enrollment. */
+    hasAttachment: boolean().notNull(),
+    tokenHash: text().notNull(),
+    /** If the inviter saw the link, following it proves nothing about the mailbox. */
+    linkShown: boolean().notNull(),
+    status: text({ enum: INVITATION_STATUSES }).notNull().default('PENDING'),
+    invitedById: uuid()
+      .notNull()
+      .references(() => users.id),
+    acceptedById: uuid().references(() => users.id),
+    createdAt: createdAt(),
+    acceptedAt: instant(),
+    expiresAt: instant().notNull(),
+  },
+  (invitation) => [
+    unique('invitations_token').on(invitation.tokenHash),
+    check('invitations_role', sql`${invitation.role} in (${literals(SYSTEM_ROLES)})`),
+    check('invitations_status', sql`${invitation.status} in (${literals(INVITATION_STATUSES)})`),
+    check(
+      'invitations_shown_gives_student_only',
+      sql`not ${invitation.linkShown} or (coalesce(${invitation.role}, 'STUDENT') = 'STUDENT' and not ${invitation.hasAttachment})`,
+    ),
+    index('invitations_order').on(invitation.createdAt, invitation.id),
+  ],
+);
+export type InvitationRow = typeof invitations.$inferSelect;

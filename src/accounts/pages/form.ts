@@ -1,0 +1,110 @@
+import type { z } from 'zod';
+import type { Context } from '../../graphql/context.ts';
+import { explainDatabaseError } from '../../graphql/database-errors.ts';
+import { badInput, ClientError } from '../../graphql/errors.ts';
+import { idsOf } from '../../graphql/ids.ts';
+import { assertStorable } from '../../graphql/inputs.ts';
+import { defineRoute, HTTP_STATUSES, type RouteCall } from '../../http/route.ts';
+import { policyVersionResource } from '../policies/policy.ts';
+import { type Html, html } from './html.ts';
+import { page, pathTo } from './layout.ts';
+
+/** The `device` of a sign-in that a page starts. */
+export const BROWSER = 'Web browser';
+
+const acceptedIds = idsOf(policyVersionResource, 100);
+
+/** What a page was sent: its query on a GET, and its form on a POST. */
+export class Fields {
+  constructor(readonly sent: URLSearchParams) {}
+
+  get acceptedPolicyVersionIds(): string[] {
+    return this.#checked('Policies', acceptedIds, this.sent.getAll('accepted'));
+  }
+
+  /** Checked by the same schema as in the API. */
+  take<Value>(name: string, schema: z.ZodType<Value>): Value {
+    return this.#checked(name.charAt(0).toUpperCase() + name.slice(1), schema, this.sent.get(name) ?? '');
+  }
+
+  #checked<Value>(label: string, schema: z.ZodType<Value>, value: unknown): Value {
+    assertStorable(value, [label]);
+    const result = schema.safeParse(value);
+    if (!result.success) throw badInput([label], result.error.issues[0]?.message ?? 'This is not valid.');
+    return result.data;
+  }
+}
+
+export interface FormPage {
+  readonly path: string;
+  readonly title: string;
+  /** The parameter that holds the link's token, which the form carries on. */
+  readonly token?: string;
+  /** It must change nothing, since mail scanners fetch links. It throws if the link is dead. */
+  show(context: Context, fields: Fields): Promise<{ inputs: Html; button: string; below?: Html }>;
+  submit(context: Context, fields: Fields, call: RouteCall): Promise<Response>;
+  /** What to offer when the link is dead. */
+  readonly wayOut?: (context: Context) => Html;
+}
+
+function asClientError(error: unknown): ClientError {
+  const explained = error instanceof ClientError ? error : explainDatabaseError(error);
+  if (!explained) throw error;
+  return explained;
+}
+
+/** An API path, such as `input.name`, means nothing to the reader of a page. */
+const notice = ({ message }: ClientError): Html =>
+  html`<p class="problem" role="alert">${message.replace(/^input\.\w+: /, '')}</p>`;
+
+export async function showForm(
+  form: FormPage,
+  context: Context,
+  fields: Fields,
+  problem?: ClientError,
+): Promise<Response> {
+  try {
+    const { inputs, button, below } = await form.show(context, fields);
+    const token =
+      form.token && html`<input type="hidden" name="${form.token}" value="${fields.sent.get(form.token)}">`;
+    const content = html`${problem && notice(problem)}
+<form method="post" action="${pathTo(form.path, context.services)}">
+${token}
+${inputs}
+<button>${button}</button>
+</form>
+${below}`;
+    return page(form.title, content, problem && statusOf(problem));
+  } catch (error) {
+    const refusal = asClientError(error);
+    return page(form.title, html`${notice(refusal)}${form.wayOut?.(context)}`, statusOf(refusal));
+  }
+}
+
+/** A 401 would promise an HTTP challenge. */
+const statusOf = ({ code }: ClientError): number =>
+  HTTP_STATUSES[code === 'UNAUTHENTICATED' ? 'FORBIDDEN' : code];
+
+/** Serves a form, and shows it again with the cause when a submission is refused. */
+export function defineFormPage(form: FormPage): void {
+  defineRoute({
+    module: 'accounts',
+    method: 'GET',
+    path: form.path,
+    handle: async ({ url, openContext }) => showForm(form, await openContext(), new Fields(url.searchParams)),
+  });
+  defineRoute({
+    module: 'accounts',
+    method: 'POST',
+    path: form.path,
+    handle: async (call) => {
+      const fields = new Fields(new URLSearchParams(await call.request.text()));
+      const context = await call.openContext();
+      try {
+        return await form.submit(context, fields, call);
+      } catch (error) {
+        return showForm(form, context, fields, asClientError(error));
+      }
+    },
+  });
+}

@@ -1,0 +1,153 @@
+import { and, eq, ne } from 'drizzle-orm';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import type { Allowance } from '../../db/counters.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context } from '../../graphql/context.ts';
+import { ClientError, conflict, forbidden, unauthenticated } from '../../graphql/errors.ts';
+import { acceptIfNewcomer } from '../policies/newcomers.ts';
+import { auditFailedSignIn } from '../sign-in/check-password.ts';
+import { NOT_ACTIVE } from '../sign-in/password-sign-in.ts';
+import { auditAsOwner, type SignedIn, startSignIn } from '../sign-in/sign-ins.ts';
+import { passwords } from '../sign-in/tables.ts';
+import { type UserRow, userRoles, users } from '../tables.ts';
+import { MINUTE } from '../time.ts';
+import { assertMailboxProven } from '../users/create-account.ts';
+import { lockAccount } from '../users/lock-account.ts';
+import type { IdentityProvider, Person } from './provider.ts';
+import { providerLinks } from './tables.ts';
+
+const BAD_TOKENS: Allowance = {
+  name: 'refused ID tokens from this address',
+  attempts: 100,
+  seconds: 15 * MINUTE,
+};
+const FRESH_SECONDS = 5 * MINUTE;
+const BAD_TOKEN =
+  'The ID token is not valid, is over 10 minutes old or is for another domain. Get a new one.';
+
+export interface ProviderInput {
+  readonly idToken: string;
+  readonly acceptedPolicyVersionIds?: readonly string[] | null;
+  readonly device?: string | null;
+}
+
+function providerOf({ services }: Context): IdentityProvider {
+  if (!services.identityProvider) throw forbidden('No identity provider is set up. Use a password.');
+  return services.identityProvider;
+}
+
+async function linkedUserId(
+  holder: Context | Change,
+  { issuer, subject }: Person,
+): Promise<string | undefined> {
+  const [link] = await pastTheFilters(holder)
+    .orm.select()
+    .from(providerLinks)
+    .where(and(eq(providerLinks.issuer, issuer), eq(providerLinks.subject, subject)));
+  return link?.userId;
+}
+
+async function link(
+  change: Change,
+  user: UserRow,
+  { issuer, subject }: Person,
+  input: ProviderInput,
+): Promise<void> {
+  assertMailboxProven(user, 'input.idToken');
+  await acceptIfNewcomer(change, user.id, input.acceptedPolicyVersionIds);
+  const made = await change.write
+    .insert(providerLinks)
+    .values({ issuer, subject, userId: user.id })
+    .onConflictDoNothing()
+    .returning();
+  if (made.length === 0)
+    throw conflict(
+      'The account or this identity has another link already. Unlink that first.',
+      'input.idToken',
+    );
+  await auditAsOwner(change, user.id, { action: 'user.provider_linked', after: { issuer } });
+}
+
+/** The account that the person may sign in to. It is linked now if it was not. */
+async function admit(
+  change: Change,
+  provider: IdentityProvider,
+  person: Person,
+  input: ProviderInput,
+): Promise<string> {
+  const { orm } = pastTheFilters(change);
+  const linked = await linkedUserId(change, person);
+  const user = await lockAccount(change, linked ? eq(users.id, linked) : eq(users.email, person.email ?? ''));
+  if (!user || !provider.speaksFor(user.email))
+    throw unauthenticated('No account has this identity or its verified email. Ask for an invitation.');
+  if (user.status !== 'ACTIVE') throw unauthenticated(NOT_ACTIVE[user.status]);
+  // Asked again under the lock, since a first sign-in sent twice would otherwise link twice.
+  if ((await linkedUserId(change, person)) === user.id) return user.id;
+  if (
+    linked ||
+    (await orm.$count(userRoles, and(eq(userRoles.userId, user.id), ne(userRoles.role, 'STUDENT')))) > 0
+  )
+    throw unauthenticated(
+      'This account must be linked first. Sign in with its password, and use linkProvider.',
+    );
+  await link(change, user, person, input);
+  return user.id;
+}
+
+export async function signInWithProvider(context: Context, input: ProviderInput): Promise<SignedIn> {
+  const provider = providerOf(context);
+  await context.spend(BAD_TOKENS, context.caller.address);
+  try {
+    const person = await provider.verify(input.idToken);
+    if (!person) throw unauthenticated(BAD_TOKEN);
+    await context.services.counters.add(BAD_TOKENS, context.caller.address, -1);
+    return await context.change(async (change) => {
+      const userId = await admit(change, provider, person, input);
+      return startSignIn(pastTheFilters(change), userId, 'PROVIDER', { device: input.device });
+    });
+  } catch (error) {
+    if (error instanceof ClientError && error.code === 'UNAUTHENTICATED')
+      await auditFailedSignIn(context, 'PROVIDER');
+    throw error;
+  }
+}
+
+export async function linkProvider(context: Context, input: ProviderInput): Promise<void> {
+  const person = await providerOf(context).verify(input.idToken);
+  if (!person) throw forbidden(BAD_TOKEN, 'input.idToken');
+  await context.change(async (change) => {
+    const user = await lockAccount(change, eq(users.id, context.userId));
+    if (!user || user.email !== person.email)
+      throw forbidden("The provider must have verified this account's own email.", 'input.idToken');
+    if ((await linkedUserId(change, person)) !== user.id) await link(change, user, person, input);
+  });
+}
+
+export async function unlinkProvider(change: Change, userId: string): Promise<void> {
+  await lockAccount(change, eq(users.id, userId));
+  if ((await pastTheFilters(change).orm.$count(passwords, eq(passwords.userId, userId))) === 0)
+    throw conflict('This account has no password to sign in with. Set one first, with requestPasswordReset.');
+  const gone = await change.write.delete(providerLinks).where(eq(providerLinks.userId, userId)).returning();
+  if (gone.length > 0) await auditAsOwner(change, userId, { action: 'user.provider_unlinked' });
+}
+
+/** Stands in for a password. A token that was renewed silently does not count, so it needs `auth_time`. */
+export async function confirmWithProvider(context: Context, userId: string, idToken: string): Promise<void> {
+  const person = await providerOf(context).verify(idToken);
+  if (!person || (await linkedUserId(context, person)) !== userId)
+    throw forbidden(
+      'The ID token is not valid, or is not of the identity linked to this account.',
+      'idToken',
+    );
+  if (Date.now() - (person.authenticatedAt ?? 0) > FRESH_SECONDS * 1000)
+    throw forbidden(
+      'The provider sign-in must be under 5 minutes old. Ask for it with max_age=0.',
+      'idToken',
+    );
+}
+
+export async function isLinked(context: Context): Promise<boolean> {
+  const issuer = context.services.identityProvider?.settings.issuer ?? '';
+  const own = and(eq(providerLinks.userId, context.userId), eq(providerLinks.issuer, issuer));
+  return (await pastTheFilters(context).orm.$count(providerLinks, own)) > 0;
+}

@@ -1,0 +1,122 @@
+import { builder } from '../../graphql/builder.ts';
+import { email, line } from '../../graphql/inputs.ts';
+import { anyone, requires } from '../../graphql/rule.ts';
+import { type RegistrationForm as Form, registrationForm } from '../invitations/accept.ts';
+import { acceptedVersionsField, PolicyVersion } from '../policies/types.ts';
+import { anySecret } from '../secrets.ts';
+import { newPassword } from '../sign-in/passwords.ts';
+import { register } from './register.ts';
+import {
+  changeRegistrationSettings,
+  checkedPageUrl,
+  readRegistrationSettings,
+  registrationPage,
+  type RegistrationSettings as Settings,
+} from './settings.ts';
+
+const RegistrationMode = builder.enumType('RegistrationMode', {
+  description: 'Who can register.',
+  values: {
+    INVITE: { description: 'Only someone with a pending invitation.' },
+    SELF_APPROVAL: { description: 'Anyone, who then waits for approval. Invitations still work.' },
+  },
+});
+
+const managers = requires('settings.manage', 'manage_students');
+
+const RegistrationSettings = builder.objectRef<Settings>('RegistrationSettings').implement({
+  description: 'How people join.',
+  access: managers,
+  fields: (t) => ({
+    mode: t.expose('mode', { type: RegistrationMode, description: 'Who can register.' }),
+    pageUrl: t.string({
+      description: 'The page that invitation links lead to.',
+      resolve: (settings, _, { services }) => registrationPage(settings, services).href,
+    }),
+    allowedOrigins: t.stringList({
+      description: 'Where the operator lets that page be.',
+      resolve: (_, __, { services }) => services.registrationOrigins,
+    }),
+  }),
+});
+
+const RegistrationForm = builder.objectRef<Form>('RegistrationForm').implement({
+  description: 'What a page needs in order to register someone.',
+  access: anyone,
+  fields: (t) => ({
+    email: t.exposeString('email', {
+      nullable: true,
+      description: 'The invited email. Null with no invitation.',
+    }),
+    hasAccount: t.exposeBoolean('hasAccount', {
+      description: 'If so, its owner signs in and then accepts with the token alone.',
+    }),
+    policies: t.expose('policies', { type: [PolicyVersion], description: 'What must be accepted.' }),
+  }),
+});
+
+builder.queryFields((t) => ({
+  registrationSettings: t.field({
+    type: RegistrationSettings,
+    nullable: true,
+    description: 'How people join.',
+    access: managers,
+    resolve: (_, __, context) => readRegistrationSettings(context),
+  }),
+  registrationForm: t.field({
+    type: RegistrationForm,
+    nullable: true,
+    description: 'Reads an invitation without using it up. With no token, it needs the mode SELF_APPROVAL.',
+    access: anyone,
+    args: {
+      token: t.arg.string({ validate: anySecret, description: 'The `invite` of an invitation link.' }),
+    },
+    resolve: (_, { token }, context) => registrationForm(context, token),
+  }),
+}));
+
+const RegisterInput = builder.inputType('RegisterInput', {
+  description: 'The input of `register`.',
+  fields: (t) => ({
+    email: t.string({ required: true, validate: email, description: 'Where the confirmation link goes.' }),
+    name: t.string({ required: true, validate: line(), description: 'The name shown to others.' }),
+    password: t.string({ required: true, validate: newPassword, description: 'At least 12 characters.' }),
+    acceptedPolicyVersionIds: acceptedVersionsField(t, 'The policies of `registrationForm`.'),
+  }),
+});
+
+builder.mutationFields((t) => ({
+  register: t.boolean({
+    nullable: true,
+    description:
+      'Applies for an account, in the mode SELF_APPROVAL. The reply is the same if the email has one.',
+    access: anyone,
+    args: { input: t.arg({ type: RegisterInput, required: true }) },
+    resolve: (_, { input }, context) => register(context, input).then(() => true),
+  }),
+  setRegistrationMode: t.field({
+    type: RegistrationSettings,
+    nullable: true,
+    description: 'Chooses who can register.',
+    access: requires('settings.manage'),
+    args: { mode: t.arg({ type: RegistrationMode, required: true }) },
+    resolve: (_, { mode }, context) =>
+      context.change((change) => changeRegistrationSettings(change, { mode })),
+  }),
+  setRegistrationPage: t.field({
+    type: RegistrationSettings,
+    nullable: true,
+    description: 'Chooses the page that invitation links lead to.',
+    access: requires('manage_students'),
+    args: {
+      url: t.arg.string({
+        validate: line(2000),
+        description: "At one of `allowedOrigins`. Null is the server's own page.",
+      }),
+    },
+    resolve: (_, { url }, context) => {
+      const pageUrl = url ? checkedPageUrl(url, context.services) : null;
+      return context.change((change) => changeRegistrationSettings(change, { pageUrl }));
+    },
+  }),
+}));

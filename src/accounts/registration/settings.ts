@@ -1,0 +1,67 @@
+import { pastTheFilters } from '../../access/past-the-filters.ts';
+import { difference } from '../../audit/log.ts';
+import { only } from '../../db/columns.ts';
+import type { Change } from '../../graphql/change.ts';
+import type { Context, Services } from '../../graphql/context.ts';
+import { badInput, forbidden } from '../../graphql/errors.ts';
+import { PAGES } from '../links/paths.ts';
+import { registrationSettings } from './tables.ts';
+
+export type RegistrationSettings = Omit<typeof registrationSettings.$inferSelect, 'singleton'>;
+
+declare module '../../graphql/context.ts' {
+  interface Services {
+    /** Where the operator lets the registration page be. */
+    readonly registrationOrigins: readonly string[];
+  }
+}
+
+export async function readRegistrationSettings(holder: Context | Change): Promise<RegistrationSettings> {
+  return only(await pastTheFilters(holder).orm.select().from(registrationSettings));
+}
+
+export async function changeRegistrationSettings(
+  change: Change,
+  patch: Partial<RegistrationSettings>,
+): Promise<RegistrationSettings> {
+  const settings = only(await pastTheFilters(change).orm.select().from(registrationSettings).for('update'));
+  const { before, after } = difference(settings, patch);
+  if (Object.keys(after).length === 0) return settings;
+  await change.audit('accounts', { action: 'registration_settings.updated', subjects: [], before, after });
+  return only(await change.write.update(registrationSettings).set(patch).returning());
+}
+
+export async function assertOpenToAll(holder: Context | Change): Promise<void> {
+  if ((await readRegistrationSettings(holder)).mode !== 'SELF_APPROVAL')
+    throw forbidden('Registration is by invitation only. Use the link in your invitation, or ask for one.');
+}
+
+/** Not `url.origin`, which is "null" for an app's own scheme. */
+function isListed(url: URL, { registrationOrigins }: Services): boolean {
+  return registrationOrigins.some((origin) => origin.toLowerCase() === `${url.protocol}//${url.host}`);
+}
+
+export function checkedPageUrl(text: string, services: Services): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || url.username || url.password)
+    throw badInput('url', 'This is not the URL of a page. Write it as https://app.example.org/join.');
+  if (!isListed(url, services))
+    throw badInput(
+      'url',
+      "The page's origin is not listed. Ask the operator to add it to AMBIT_REGISTRATION_ORIGINS.",
+    );
+  url.searchParams.delete('invite');
+  return url.href;
+}
+
+/** The chosen page while the operator still lists its origin, and otherwise the server's own. */
+export function registrationPage({ pageUrl }: RegistrationSettings, services: Services): URL {
+  const chosen = pageUrl === null ? undefined : new URL(pageUrl);
+  return chosen && isListed(chosen, services) ? chosen : new URL(services.publicUrl() + PAGES.register);
+}
+
+export function invitationUrl(page: URL, token: string): string {
+  const url = new URL(page);
+  url.searchParams.set('invite', token);
+  return url.href;
+}

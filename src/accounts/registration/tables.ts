@@ -1,0 +1,35 @@
+import { sql } from 'drizzle-orm';
+import { boolean, check, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { createdAt, instant, literals } from '../../db/columns.ts';
+
+export const REGISTRATION_MODES = ['INVITE', 'SELF_APPROVAL'] as const;
+
+/** Exactly one row, which a migration inserts. */
+export const registrationSettings = pgTable(
+  'registration_settings',
+  {
+    singleton: boolean().primaryKey().default(true),
+    mode: text({ enum: REGISTRATION_MODES }).notNull().default('INVITE'),
+    /** Null for the server's own page. */
+    pageUrl: text(),
+  },
+  (settings) => [
+    check('registration_settings_singleton', sql`${settings.singleton}`),
+    check('registration_settings_mode', sql`${settings.mode} in (${literals(REGISTRATION_MODES)})`),
+  ],
+);
+
+/** One becomes an account only when its email is confirmed, so that nobody can occupy another's address. */
+export const unconfirmedRegistrations = pgTable(
+  'unconfirmed_registrations',
+  {
+    tokenHash: text().primaryKey(),
+    email: text().notNull(),
+    name: text().notNull(),
+    passwordHash: text().notNull(),
+    acceptedVersionIds: uuid().array().notNull(),
+    createdAt: createdAt(),
+    expiresAt: instant().notNull(),
+  },
+  (registration) => [index('unconfirmed_registrations_expiry').on(registration.expiresAt)],
+);

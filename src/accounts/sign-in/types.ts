@@ -1,0 +1,71 @@
+import { sql } from 'drizzle-orm';
+import { byTime, reversed } from '../../access/list.ts';
+import { builder, type InputFields } from '../../graphql/builder.ts';
+import { Lists } from '../../graphql/connection.ts';
+import { line } from '../../graphql/inputs.ts';
+import { nodeType } from '../../graphql/node.ts';
+import { anyone } from '../../graphql/rule.ts';
+import { User } from '../users/types.ts';
+import { signInResource } from './policy.ts';
+import type { Tokens as TokenPair } from './refresh.ts';
+import { signIns } from './tables.ts';
+
+export const Tokens = builder.objectRef<TokenPair>('Tokens').implement({
+  description: 'What a sign-in gives.',
+  access: anyone,
+  fields: (t) => ({
+    accessToken: t.exposeString('accessToken', {
+      description: 'Send it as `Authorization: Bearer <token>`.',
+    }),
+    expiresAt: t.expose('expiresAt', {
+      type: 'DateTime',
+      description: 'When the access token stops working.',
+    }),
+    refreshToken: t.exposeString('refreshToken', {
+      description: 'Gives the next pair, through `refreshTokens`. Keep only the newest.',
+    }),
+  }),
+});
+
+export function deviceField(t: InputFields) {
+  return t.string({ validate: line(100), description: "Names this sign-in in the user's list of them." });
+}
+
+const SignInMethod = builder.enumType('SignInMethod', {
+  description: 'How a sign-in began.',
+  values: {
+    PASSWORD: { description: 'With a password.' },
+    PROVIDER: { description: "Through the organisation's identity provider." },
+    LINK: { description: 'With an invitation or a set-password link.' },
+    COMMAND_LINE: { description: 'The operator issued a token.' },
+  },
+});
+
+export const SignIn = nodeType(signInResource, 'One device or browser that is signed in.');
+
+builder.objectFields(SignIn, (t) => ({
+  method: t.expose('method', { type: SignInMethod, description: 'How it began.' }),
+  device: t.exposeString('device', { nullable: true, description: 'What its client called itself.' }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it began.' }),
+  refreshedAt: t.expose('refreshedAt', {
+    type: 'DateTime',
+    nullable: true,
+    description: 'When it last got a pair of tokens.',
+  }),
+  expiresAt: t.expose('expiresAt', {
+    type: 'DateTime',
+    description: 'When it ends, unless it is refreshed.',
+  }),
+  current: t.boolean({
+    description: 'Whether this request came from it.',
+    resolve: (signIn, _, { viewer }) => signIn.id === viewer.identity?.signInId,
+  }),
+}));
+
+new Lists(SignIn, {
+  filters: { standingOf: (userId) => sql`${signIns.userId} = ${userId} and ${signIns.expiresAt} > now()` },
+  orders: {
+    NEWEST: [reversed(byTime(signIns.createdAt)), 'Newest first.'],
+    OLDEST: [byTime(signIns.createdAt), 'Oldest first.'],
+  },
+}).fieldOn(User, 'signIns', 'standingOf', 'Where it is signed in.');
