@@ -142,5 +142,6 @@ function statementFor(viewer: Viewer, { key, build, about }: Query<object>): Bui
 }
 
 // The subquery hides how many ids there are. Given only a few, PostgreSQL would plan the statement anew each time.
-const withIds = sql`id = any((select ${sql.placeholder('ids')}::uuid[])::uuid[])`;
+export const anyOfIds = sql`any((select ${sql.placeholder('ids')}::uuid[])::uuid[])`;
+const withIds = sql`id = ${anyOfIds}`;
 const checks = new Batches<Permit | null>();

@@ -1,10 +1,11 @@
-// How much the server's resident memory grows while it exports a large report.
+// How much the server's memory grows while it exports a large report.
 // Usage: npm run bench:export -- [--rows 100000]
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs, promisify } from 'node:util';
 import { createAdmin, issueTokens } from '../../src/accounts/operator.ts';
 import { globalId } from '../../src/graphql/ids.ts';
@@ -43,6 +44,12 @@ async function download(
   return JSON.parse(stdout);
 }
 
+/** The heap counts too, with its buffers and garbage: it can grow inside pages that were resident already. */
+function memory() {
+  const { rss, heapUsed, external } = process.memoryUsage();
+  return { resident: rss, heap: heapUsed + external };
+}
+
 const folder = await mkdtemp(join(tmpdir(), 'ambit-bench-'));
 const server = await startServer(
   readSettings({
@@ -62,11 +69,16 @@ try {
   await download(server.url, token!, { cohortId, filter: { role: 'DISTRICT_LEADER' } });
 
   // Garbage from starting up would otherwise leave room for the export to hide in.
-  globalThis.gc!();
-  const before = process.memoryUsage.rss();
-  let peak = before;
+  for (let round = 0; round < 10; round++) {
+    globalThis.gc!();
+    await delay(1000);
+  }
+  const before = memory();
+  const peak = { ...before };
   const sampler = setInterval(() => {
-    peak = Math.max(peak, process.memoryUsage.rss());
+    const { resident, heap } = memory();
+    peak.resident = Math.max(peak.resident, resident);
+    peak.heap = Math.max(peak.heap, heap);
   }, 5);
   const started = performance.now();
   const { lines, bytes } = await download(server.url, token!, { cohortId }).finally(() =>
@@ -78,11 +90,12 @@ try {
   console.log(
     `Exported ${lines - 1} rows, ${megabytes(bytes)} MB, in ${seconds.toFixed(1)} s on Node ${process.versions.node}.`,
   );
-  console.log(
-    `Resident memory: ${megabytes(before)} MB before, ${megabytes(peak)} MB at its peak, ${megabytes(peak - before)} MB added.`,
-  );
   assert.equal(lines - 1, rows);
-  assert.ok(peak - before < MOST_ADDED_MEGABYTES * 1e6, `More than ${MOST_ADDED_MEGABYTES} MB was added.`);
+  for (const kind of ['resident', 'heap'] as const) {
+    const added = peak[kind] - before[kind];
+    console.log(`${kind}: ${megabytes(before[kind])} MB before, ${megabytes(added)} MB added at the peak.`);
+    assert.ok(added < MOST_ADDED_MEGABYTES * 1e6, `More than ${MOST_ADDED_MEGABYTES} MB was added.`);
+  }
 } finally {
   await server.close();
   await rm(folder, { recursive: true, force: true });

@@ -186,3 +186,18 @@ test('changes to one enrollment and to its pathway, all at once, leave its compl
     expectKeptToEqualScratch(await cohort.records(), cohort);
   }
 });
+
+test('work that waits for a change to the plan holds no row that the change needs', async () => {
+  const cohort = await buildCohort();
+  const [report, submit, , , exempt] = changesOf(cohort, await cohort.records(), 0, 0);
+  let waiting: Promise<unknown[]> | undefined;
+  await ambit.sql.begin(async (plan) => {
+    await plan`select pg_advisory_xact_lock(hashtextextended(id::text, 0)) from cohorts`;
+    waiting = Promise.all([report(), submit(), exempt()]);
+    const waiters = () => plan`select from pg_locks where locktype = 'advisory' and not granted
+      and database = (select oid from pg_database where datname = current_database())`;
+    await expect.poll(waiters, { timeout: 10_000 }).toHaveLength(3);
+    await plan`select from enrollments, assessments for update nowait`;
+  });
+  expect(await waiting).toEqual(['OK', 'OK', 'OK']);
+});

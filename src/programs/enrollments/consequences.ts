@@ -45,8 +45,8 @@ export async function lockEnrollment(
 /** Brings what follows from these enrollments up to date. Call it after any change to them or their records. */
 export async function followEnrollments(change: Change, ids: readonly string[]): Promise<void> {
   const transaction = pastTheFilters(change);
-  await transaction.run(shareCohortLocks, { ids });
-  await transaction.run(lockRows, { ids });
+  await transaction.runBulk(shareCohortLocks, { ids });
+  await transaction.runBulk(lockRows, { ids });
   await settleOwedAssessments(transaction, { enrollmentIds: ids });
   await settleCompletion(transaction, { enrollmentIds: ids });
 }

@@ -2,7 +2,7 @@ import { sql } from 'drizzle-orm';
 import { Batches } from '../../access/batches.ts';
 import { columnsOf } from '../../access/filter.ts';
 import { byTime, matching, reversed } from '../../access/list.ts';
-import { defineQuery, type Reader } from '../../access/reader.ts';
+import { anyOfIds, defineQuery, type Reader } from '../../access/reader.ts';
 import { builder } from '../../graphql/builder.ts';
 import { Lists } from '../../graphql/connection.ts';
 import { idOf } from '../../graphql/ids.ts';
@@ -23,7 +23,7 @@ interface Step {
 
 const progressOf = defineQuery<ProgressRow>(
   (visible) => sql`select ${columnsOf(progressResource)} from ${visible(progressResource)}
-    where ${activityProgress.enrollmentId} = any(${sql.placeholder('ids')}::uuid[])`,
+    where ${activityProgress.enrollmentId} = ${anyOfIds}`,
 );
 
 const batches = new Batches<Journey['progress']>();
