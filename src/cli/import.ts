@@ -16,7 +16,7 @@ import { ClientError } from '../graphql/errors.ts';
 import { email, line } from '../graphql/inputs.ts';
 import { cohortResource } from '../programs/cohorts/policy.ts';
 import { commitImport } from '../programs/imports/commit.ts';
-import { discardImport } from '../programs/imports/discard.ts';
+import { deleteExpiredImports, discardImport } from '../programs/imports/discard.ts';
 import { errorsFile } from '../programs/imports/downloads.ts';
 import { importResource } from '../programs/imports/policy.ts';
 import { previewImport } from '../programs/imports/preview.ts';
@@ -69,6 +69,10 @@ export const importCommand = new Command('import')
   .action(async (path: string, options: Options) => {
     const actor = checked('--as', email, options.as);
     await withRuntime(async (runtime) => {
+      if (!runtime.services.modules.has('programs'))
+        throw new StartupError('Imports are part of programs. Add it to AMBIT_MODULES.');
+      // There may be no server running to do it.
+      await deleteExpiredImports(runtime.pool);
       const [token] = await issueTokens(runtime.pool, runtime.services.signer, [actor], SIGN_IN_SECONDS);
       const context = await runtime.openContext({
         address: 'command line',

@@ -4,8 +4,10 @@ import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import { Authenticator } from '../accounts/sign-in/authenticator.ts';
 import { Signer } from '../accounts/sign-in/signer.ts';
+import { startChores } from '../db/chores.ts';
 import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
+import { loggable } from '../db/failures.ts';
 import { Context, type Services } from '../graphql/context.ts';
 import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
 import { identityProviderOf } from './identity-provider.ts';
@@ -66,6 +68,7 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
   const authenticator = new Authenticator(pool, signer, modules);
   const requestRate = new RequestRate(services.counters, settings.AMBIT_REQUESTS_PER_MINUTE);
   const stopWatching = watchCheckouts(services, () => runtime.openContext({ address: '', admitted: true }));
+  const stopChores = startChores(pool, (error) => log.warn({ error: loggable(error) }, 'a chore failed'));
 
   const runtime: Runtime = {
     settings,
@@ -88,6 +91,7 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     },
     close() {
       stopWatching();
+      stopChores();
       return storage.close();
     },
   };

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { runChores } from '../../src/db/chores.ts';
 import type { Capability, ImportKind } from '../generated/graphql.ts';
 import { addUser, grantToCoach, SetCapabilityOverride } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
@@ -150,4 +151,8 @@ test('a preview is gone for everyone once it is discarded or expires', async () 
   const expired = await storedPreview();
   await ambit.sql`update imports set expires_at = now()`;
   await expectOutOfReach(ambit.admin, expired);
+
+  await storedPreview();
+  await runChores(ambit.runtime.pool, (error) => expect.unreachable(String(error)));
+  expect(await ambit.sql`select from import_rows`).toHaveLength(1);
 });

@@ -165,7 +165,7 @@ describe('dates', () => {
     [['03/04/2021'], 'NEEDS_REVIEW', /^Row 2, column "DOB": .*2021-04-03 or 2021-03-04.*date order/],
     [['03/04/2021', '25/12/2020', '12/25/2020'], 'NEEDS_REVIEW', /ambiguous/],
     [['2021-02-30'], 'ERROR', /not a day of the calendar/],
-    [['44259'], 'ERROR', /not a day of the calendar/],
+    [['44259'], 'ERROR', /Format the column as dates/],
   ])('%s is not guessed', async (dates, status, message) => {
     const { rows } = await admin.preview(text(...dates), { kind: 'CHILDREN' });
     expect(rows[0]).toMatchObject({ status, messages: [expect.stringMatching(message)] });
@@ -236,6 +236,7 @@ describe('a wrong file is refused with its cause', () => {
       csv(HEADER, 'a@example.org,"Ann,Teacher,North', 'b@example.org,Bo",Teacher,North'),
       /closes in a later row/,
     ],
+    ['a NUL in CSV', csv(HEADER, 'a@example.org,A\0nn,Teacher,North'), /column "name".*damaged character/],
     [
       'a long name',
       csv(HEADER, `a@example.org,${'n'.repeat(9000)},Teacher,North`),

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseGlobalId } from '../../src/graphql/ids.ts';
 import { addUser } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
@@ -13,6 +14,14 @@ const ImportedPeople = graphql(`
         nodes { roles user { email name } center { name } district { name } team { name } assessments { id } }
       }
     }
+  }
+`);
+const ImportPathway = graphql(
+  `mutation ImportPathway($input: CreatePathwayInput!) { createPathway(input: $input) { id } }`,
+);
+const ImportActivity = graphql(`
+  mutation ImportActivity($pathwayId: ID!) {
+    createActivity(input: { pathwayId: $pathwayId, kind: EXTERNAL_COURSE, title: "Sample", courseCode: "A" }) { id }
   }
 `);
 const ImportTemplate = graphql(
@@ -149,6 +158,41 @@ describe('participants', () => {
     );
   });
 
+  test('mail goes only when it is asked for, and only to new accounts', async () => {
+    const { email } = await addUser(ambit);
+    const links = async () => (await ambit.sql`select email from mailed_links`).map((link) => link.email);
+    const before = await links();
+    await admin.load(csv(HEADER, 'quiet@example.org,A,Teacher,North'));
+    const { id } = await admin.preview(
+      csv(HEADER, 'mailed@example.org,A,Teacher,North', `${email},,Teacher,North`),
+    );
+    expect((await admin.commit(id, { sendMail: true })).data.commitImport?.result).toMatchObject({
+      created: 2,
+      mailed: 1,
+    });
+    expect((await links()).sort()).toEqual([...before, 'mailed@example.org'].sort());
+  });
+
+  test('imported people start their pathway as those who are enrolled by hand do', async () => {
+    const { make, north } = world;
+    const cohortId = await make.cohort([north]);
+    for (const role of ['TEACHER', 'MENTOR'] as const) {
+      const { createPathway } = await ambit.admin.ok(ImportPathway, {
+        input: { cohortId, name: role, defaultFor: [role] },
+      });
+      if (role === 'TEACHER') await ambit.admin.ok(ImportActivity, { pathwayId: createPathway!.id });
+    }
+    const roles = ['TEACHER', 'MENTOR', 'CENTER_LEADER'] as const;
+    for (const role of roles) await make.participant(cohortId, [role], { centerId: north });
+    await importer(ambit.admin, cohortId).load(
+      csv(HEADER, ...roles.map((role) => `p-${role}@example.org,A,${role},North`)),
+    );
+    expect(
+      await ambit.sql`select count(*), completion from enrollments where cohort_id = ${parseGlobalId(cohortId)!.id}
+        group by roles, pathway_id, completion order by roles desc`,
+    ).toEqual([0, null, null].map((completion) => ({ count: 2, completion })));
+  });
+
   test('only the chosen rows are committed', async () => {
     const { id } = await admin.preview(
       csv(
@@ -257,7 +301,7 @@ describe('the other kinds', () => {
     );
     const cases = [
       ['North,A,zoe lee,2021-01-01,', 'SKIP'],
-      ['North,B,Samuel Roe,2021-02-02,2', 'UPDATE'],
+      ['North.,B,Samuel Roe,2021-02-02,2.0', 'UPDATE'],
       ['North,A,Ida Fox,2021-05-05,9', 'UPDATE'],
       ['North,A,Ida Fox,,', 'NEEDS_REVIEW'],
       ['North,A,Sam Roe,2020-02-02,3', 'NEEDS_REVIEW'],

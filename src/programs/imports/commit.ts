@@ -1,5 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
+import { mailSetPasswordLinks } from '../../accounts/links/mailed-links.ts';
 import { inBatches, updateMany } from '../../db/bulk.ts';
 import { prepare } from '../../db/statement.ts';
 import type { Change } from '../../graphql/change.ts';
@@ -53,6 +54,11 @@ export async function commitImport(change: Change, request: CommitRequest): Prom
   }
 
   await savePlan(change, plan, progress);
+  if (sendMail)
+    await mailSetPasswordLinks(
+      change,
+      plan.accounts.map(({ id }) => id),
+    );
   for (const batch of inBatches([...others, ...needless]))
     await updateMany(
       transaction,

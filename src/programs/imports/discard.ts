@@ -1,4 +1,5 @@
 import { eq, lte, sql } from 'drizzle-orm';
+import { defineChore } from '../../db/chores.ts';
 import type { Database } from '../../db/database.ts';
 import type { Change } from '../../graphql/change.ts';
 import { globalId } from '../../graphql/ids.ts';
@@ -16,7 +17,13 @@ export async function discardImport(change: Change, id: string): Promise<void> {
   });
 }
 
-/** The policy hides an import as it expires. This removes its data. */
+/** The policy hides an import as it expires. This removes its data, one import to a statement, since each can be large. */
 export async function deleteExpiredImports({ orm }: Database): Promise<void> {
-  await orm.delete(imports).where(lte(imports.expiresAt, sql`now()`));
+  const expired = await orm
+    .select({ id: imports.id })
+    .from(imports)
+    .where(lte(imports.expiresAt, sql`now()`));
+  for (const { id } of expired) await orm.delete(imports).where(eq(imports.id, id));
 }
+
+defineChore(deleteExpiredImports);

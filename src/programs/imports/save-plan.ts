@@ -3,14 +3,17 @@ import type { PgTable } from 'drizzle-orm/pg-core';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import { users } from '../../accounts/tables.ts';
 import { inBatches, insertMany, updateMany } from '../../db/bulk.ts';
+import type { Database } from '../../db/database.ts';
 import type { Change } from '../../graphql/change.ts';
 import { centersChanged } from '../cohorts/centers.ts';
 import { cohortCenters } from '../cohorts/tables.ts';
 import { followEnrollments } from '../enrollments/consequences.ts';
 import { enrollments, ledCenters, teachingAssignments, teams } from '../enrollments/tables.ts';
+import { type Start, startOf } from '../learning/completion.ts';
 import { centers, children, classrooms, districts } from '../organisation/tables.ts';
 import type { Progress } from './pace.ts';
 import type { Plan } from './planning/plan.ts';
+import type { Enrollment } from './planning/roster.ts';
 
 const ANALYZE_FROM_ROWS = 1000;
 
@@ -42,7 +45,11 @@ export async function savePlan(change: Change, plan: Plan, progress?: Progress):
   insert(children, ['id', ...CHILD], plan.children);
   insert(teams, ['id', 'cohortId', 'centerId', 'name'], plan.teams);
   insert(users, ['id', 'email', 'name'], plan.accounts);
-  insert(enrollments, ['id', 'cohortId', 'userId', ...PLACEMENT], plan.enrollments);
+  insert(
+    enrollments,
+    ['id', 'cohortId', 'userId', 'pathwayId', 'completion', ...PLACEMENT],
+    await withStarts(transaction, plan),
+  );
   insert(teachingAssignments, ['id', 'enrollmentId', 'classroomId'], plan.assignments);
   each([...plan.changedChildren], (batch) => updateMany(transaction, children, CHILD, batch));
   each([...plan.changedEnrollments], (batch) => updateMany(transaction, enrollments, PLACEMENT, batch));
@@ -66,4 +73,16 @@ export async function savePlan(change: Change, plan: Plan, progress?: Progress):
     await step();
     progress?.('Saving', index + 1, steps.length);
   }
+}
+
+async function withStarts(transaction: Database, plan: Plan): Promise<(Enrollment & Start)[]> {
+  const starts = new Map<string, Start>();
+  const started: (Enrollment & Start)[] = [];
+  for (const enrollment of plan.enrollments) {
+    const { cohortId, roles } = enrollment;
+    const start = starts.get(roles.join()) ?? (await startOf(transaction, cohortId, roles));
+    starts.set(roles.join(), start);
+    started.push(Object.assign(enrollment, start));
+  }
+  return started;
 }

@@ -1,8 +1,8 @@
 import { type SQL, sql } from 'drizzle-orm';
-import { literals } from '../../db/columns.ts';
+import { literals, only } from '../../db/columns.ts';
 import type { Database } from '../../db/database.ts';
 import { prepare, type Statement } from '../../db/statement.ts';
-import { COHORT_ROLES } from '../enrollments/tables.ts';
+import { COHORT_ROLES, type CohortRole, type EnrollmentRow } from '../enrollments/tables.ts';
 
 /** The one that staff assigned, or else the default of the first of its roles that has one. */
 const pathwayOfEnrollment = sql`(
@@ -86,4 +86,23 @@ export async function settleCompletion(
   if ('cohortId' in chosen) await transaction.runBulk(forCohort, chosen);
   else if (chosen.enrollmentIds.length === 1) await transaction.run(forOne, { id: chosen.enrollmentIds[0] });
   else await transaction.runBulk(forMany, chosen);
+}
+
+export type Start = Pick<EnrollmentRow, 'pathwayId' | 'completion'>;
+
+const starting = prepare(sql`
+  select pathway_id as "pathwayId",
+    (select 0::float8 from activities where pathway_id = chosen.pathway_id and archived_at is null having sum(weight) > 0) as completion
+  from (
+    select ${pathwayOfEnrollment} as pathway_id
+    from (values (${sql.placeholder('cohortId')}::uuid, ${sql.placeholder('roles')}::text[], null::uuid))
+      enrollment (cohort_id, roles, assigned_pathway_id)) chosen`);
+
+/** What settling would give a new enrollment. Rows inserted with it need no second write, which halves a bulk insert. */
+export async function startOf(
+  transaction: Database,
+  cohortId: string,
+  roles: readonly CohortRole[],
+): Promise<Start> {
+  return only(await transaction.run<Start>(starting, { cohortId, roles }));
 }

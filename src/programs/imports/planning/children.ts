@@ -15,10 +15,12 @@ import type { RowCheck } from './row-check.ts';
 /** More are a file of placeholders, and each row would be compared with them all. */
 const MOST_NAMESAKES = 100;
 
-const childId = line(100).refine(
-  (text) => !/^\d[.,]\d+E\+\d+$/.test(text),
-  'A spreadsheet has rounded this number. Format the column as text, and enter it again.',
-);
+const childId = line(100)
+  .refine(
+    (text) => !/^\d[.,]\d+E\+\d+$/i.test(text),
+    'A spreadsheet has rounded this number. Format the column as text, and enter it again.',
+  )
+  .transform((text) => text.replace(/^(\d+)\.0$/, '$1'));
 
 type Details = Pick<Child, 'name' | 'birthDate' | 'localId'>;
 
@@ -48,6 +50,11 @@ export function planChild(row: RowCheck, plan: Plan): void {
 function readBirthDate(row: RowCheck, order: DateOrder | null): string | undefined {
   const text = row.optional('birth_date');
   if (text === undefined) return undefined;
+  if (/^\d{5}(\.\d+)?$/.test(text))
+    return row.fail(
+      'birth_date',
+      `${quoted(text)} is a number. Format the column as dates, and save the file again.`,
+    );
   const readings = readingsOf(text);
   const { DAY_FIRST, MONTH_FIRST } = readings;
   if (!order && DAY_FIRST && MONTH_FIRST && DAY_FIRST !== MONTH_FIRST) {
@@ -120,11 +127,10 @@ function edit(
     row.does('UPDATE', `The details of ${quoted(child.name)} change: ${changed.join(', ')}.`);
   }
   if (moves) {
-    plan.events.push({
-      action: 'child.moved',
-      subjects,
-      ...difference(child, { classroomId: classroom.id }),
-    });
+    const [before, after] = [child.classroomId, classroom.id].map((id) => ({
+      classroomId: globalId(classroomResource, id),
+    }));
+    plan.events.push({ action: 'child.moved', subjects, before, after });
     row.does('UPDATE', `The child moves to ${quoted(classroom.name)}.`);
   }
   plan.changedChildren.add(Object.assign(child, patch, { classroomId: classroom.id }));

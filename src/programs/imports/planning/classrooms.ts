@@ -39,7 +39,7 @@ export function keepClassroom(plan: Plan, classroom: Classroom): boolean {
   plan.events.push({
     action: 'classroom.created',
     subjects: [globalId(classroomResource, id)],
-    after: { centerId, name },
+    after: { centerId: globalId(centerResource, centerId), name },
   });
   return true;
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { globalId } from '../../../graphql/ids.ts';
 import { line } from '../../../graphql/inputs.ts';
 import { assertAmongCenters } from '../../cohorts/centers.ts';
+import { withGlobalIds } from '../../edit.ts';
 import { assertNotArchived } from '../../in-use.ts';
 import { centerResource, districtResource } from '../../organisation/policy.ts';
 import { fold, quoted } from '../reading/text.ts';
@@ -114,7 +115,7 @@ function createCenter(row: RowCheck, plan: Plan, name: string, code: string | nu
   plan.events.push({
     action: 'center.created',
     subjects: [globalId(centerResource, center.id)],
-    after: details,
+    after: withGlobalIds(details, { districtId: districtResource }),
   });
   row.does('CREATE');
   return center;

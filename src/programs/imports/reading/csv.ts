@@ -5,12 +5,12 @@ import { CsvError, parse } from 'csv-parse';
 import type { Progress } from '../pace.ts';
 import { type Layout, matchHeader } from './columns.ts';
 import { decode } from './decode.ts';
-import { badFile, MOST_COLUMNS } from './limits.ts';
+import { badFile, MOST_COLUMNS, MOST_ROWS, tooManyRows } from './limits.ts';
 import { HEADER_WITHIN, Table } from './table.ts';
 import { cleanCell } from './text.ts';
 
 const SEPARATORS = [',', ';', '\t', '|'];
-const CHUNK_BYTES = 16 * 1024;
+const CHUNK_BYTES = 8 * 1024;
 const LONGEST_ROW_BYTES = 256 * 1024;
 
 export async function readCsv(
@@ -18,12 +18,15 @@ export async function readCsv(
   layout: Layout,
   { encoding, progress }: { readonly encoding?: string | null; readonly progress?: Progress },
 ): Promise<Table> {
-  const { text, notice } = decode(bytes, encoding);
-  const delimiter = findSeparator(text, layout);
+  const { text, notice } = await decode(bytes, encoding);
+  const { separator: delimiter, width } = findShape(text, layout);
   const table = new Table(layout);
   if (notice) table.notices.push(notice);
 
-  let records = 0;
+  // csv-parse is far slower on a row that is not as wide as the first, which may be a title.
+  const asWideAsHeader = `-${delimiter.repeat(width - 1)}\n`;
+  let records = -1;
+  let slowEmptyRows = 0;
   const nextNumber = (): number => records + parser.info.empty_lines + 1;
   const parser = parse({
     delimiter,
@@ -36,15 +39,16 @@ export async function readCsv(
     // What follows is kept as one cell, which the table refuses unless it is empty.
     ignore_last_delimiters: MOST_COLUMNS + 1,
     on_record: (cells: string[]) => {
+      if (cells.length !== width && cells.join('') === '' && ++slowEmptyRows > MOST_ROWS) throw tooManyRows();
       if (cells[MOST_COLUMNS]?.replaceAll(delimiter, '') === '') cells.pop();
-      table.add(nextNumber(), cells, delimiter);
+      if (records >= 0) table.add(nextNumber(), cells, delimiter);
       records++;
       if (table.givenUp) throw table.missingHeader();
       return null;
     },
   });
   try {
-    await pipeline(Readable.from(chunks(Buffer.from(text), progress)), parser.resume());
+    await pipeline(Readable.from(chunks(Buffer.from(asWideAsHeader + text), progress)), parser.resume());
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const cause =
@@ -65,19 +69,20 @@ async function* chunks(bytes: Buffer, progress?: Progress): AsyncGenerator<Buffe
   }
 }
 
-/** The separator under which one of the first lines reads best as the header. */
-function findSeparator(text: string, layout: Layout): string {
+/** The separator under which one of the first lines reads best as the header, and that line's width. */
+function findShape(text: string, layout: Layout): { separator: string; width: number } {
   const lines = text
     .slice(0, 64 * 1024)
     .split(/[\r\n]+/)
     .filter((line) => /\p{L}/u.test(line))
     .slice(0, HEADER_WITHIN + 1);
-  let best = { separator: ',', recognised: 0 };
+  let best = { separator: ',', width: 1, recognised: 0 };
   for (const line of lines) {
     for (const separator of SEPARATORS) {
-      const recognised = matchHeader(layout, line.split(separator, MOST_COLUMNS).map(cleanCell)).places.size;
-      if (recognised > best.recognised) best = { separator, recognised };
+      const cells = line.split(separator, MOST_COLUMNS + 1);
+      const recognised = matchHeader(layout, cells.map(cleanCell)).places.size;
+      if (recognised > best.recognised) best = { separator, width: cells.length, recognised };
     }
   }
-  return best.separator;
+  return best;
 }

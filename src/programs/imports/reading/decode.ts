@@ -1,8 +1,11 @@
 import { isUtf8 } from 'node:buffer';
+import { setImmediate } from 'node:timers/promises';
 import iconv from 'iconv-lite';
 import { badInput } from '../../../graphql/errors.ts';
 import { line } from '../../../graphql/inputs.ts';
-import { badFile } from './limits.ts';
+import { badFile, LAST_ROW } from './limits.ts';
+
+const CHUNK_BYTES = 128 * 1024;
 
 const MARKS: readonly (readonly [hex: string, encoding: string])[] = [
   ['efbbbf', 'utf-8'],
@@ -17,7 +20,7 @@ const WESTERN = ['windows-1252', 'macintosh', 'cp850'];
 
 /** Signs of the wrong code page: a rare symbol, one inside a word, a capital after a small letter, a run of accents. */
 const GARBLED =
-  /[^\0-\x7f\u00a0À-ÖØ-öø-ÿŒœŠšŽž‘’“”„–—…€£°ºª«»¿¡·´•©®™§½]|[a-z][À-ÖØ-ÞŒŠŽ]|\p{L}[„“€£¿¡•©®™§½]|[A-Za-z][”…°][a-z]|[À-ÿ]{4}/u;
+  /[^\0-\x7f\u00a0À-ÖØ-öø-ÿŒœŠšŽž‘’“”„–—…€£°ºª«»¿¡·´•©®™§½]|[a-z][À-ÖØ-ÞŒŠŽ]|\p{L}[„“€£¿¡•©®™§½]|[A-Za-z][”…°][a-z]|[À-ÿ]{3}/u;
 
 export interface Decoded {
   readonly text: string;
@@ -31,11 +34,12 @@ export const encodingName = line(40).refine(
 );
 
 /** A byte-order mark decides, then `chosen`, then what the bytes allow. */
-export function decode(bytes: Buffer, chosen?: string | null): Decoded {
+export async function decode(bytes: Buffer, chosen?: string | null): Promise<Decoded> {
   const start = bytes.toString('hex', 0, 4);
   const known = MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? chosen ?? unmarkedUnicode(bytes);
   const decoded = known ? { text: iconv.decode(bytes, known) } : undefined;
-  if (decoded ? decoded.text.includes('\0') : bytes.includes(0))
+  // A stray NUL in text spoils only its own row.
+  if (decoded ? /\0.{0,9}\0/s.test(decoded.text.slice(0, 400)) : bytes.includes(0))
     throw badFile('This is neither CSV nor XLSX. Save it as one of them.');
   return decoded ?? decodeWestern(bytes);
 }
@@ -49,16 +53,26 @@ function unmarkedUnicode(bytes: Buffer): string | undefined {
   return isUtf8(bytes) ? 'utf-8' : undefined;
 }
 
-function decodeWestern(bytes: Buffer): Decoded {
-  for (const encoding of WESTERN) {
-    const text = iconv.decode(bytes, encoding);
-    if (GARBLED.test(text)) continue;
-    const notice = `The file is not in UTF-8, and was read as ${encoding}. If accents look wrong, set the encoding.`;
-    return { text, notice };
+/** Where the bytes first read badly in a single-byte encoding, if they do. */
+async function garbledAt(bytes: Buffer, encoding: string): Promise<number | undefined> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+    const at = iconv.decode(bytes.subarray(start, start + CHUNK_BYTES), encoding).search(GARBLED);
+    if (at >= 0) return start + at;
+    await setImmediate();
   }
-  const text = iconv.decode(bytes, 'windows-1252');
-  const before = text.slice(0, text.search(GARBLED));
-  const number = before.length - before.replaceAll(before.includes('\n') ? '\n' : '\r', '').length + 1;
+  return undefined;
+}
+
+async function decodeWestern(bytes: Buffer): Promise<Decoded> {
+  let furthest = 0;
+  for (const encoding of WESTERN) {
+    const at = await garbledAt(bytes, encoding);
+    const notice = `The file is not in UTF-8, and was read as ${encoding}. If accents look wrong, set the encoding.`;
+    if (at === undefined) return { text: iconv.decode(bytes, encoding), notice };
+    furthest = Math.max(furthest, at);
+  }
+  const before = bytes.toString('latin1', 0, furthest);
+  const number = before.split(before.includes('\n') ? '\n' : '\r', LAST_ROW).length;
   throw badInput(
     'input.encoding',
     `Line ${number} is not in UTF-8, and its encoding cannot be told. Save the file as "CSV UTF-8", or set the encoding, such as windows-1252, windows-1251 or shift_jis.`,

@@ -18,7 +18,7 @@ export function cleanCell(cell: string): string {
   );
 }
 
-/** A name as it is compared: whatever its case, accents and style of quotes or dashes. */
+/** A name as it is compared: whatever its case, accents, style of quotes or dashes, and final stop. */
 export function fold(text: string): string {
   return text
     .normalize('NFKD')
@@ -27,6 +27,7 @@ export function fold(text: string): string {
     .replace(/[“”]/g, '"')
     .replace(/[‐-―]/g, '-')
     .replace(/\s+/g, ' ')
+    .replace(/\.$/, '')
     .toLowerCase();
 }
 
