@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { withGlobalIds } from '../../../graphql/edit.ts';
 import { globalId } from '../../../graphql/ids.ts';
 import { line } from '../../../graphql/inputs.ts';
 import { assertAmongCenters } from '../../cohorts/centers.ts';
-import { withGlobalIds } from '../../edit.ts';
 import { assertNotArchived } from '../../in-use.ts';
 import { centerResource, districtResource } from '../../organisation/policy.ts';
 import { fold, quoted } from '../reading/text.ts';
