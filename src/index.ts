@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { StartupError } from './db/startup-error.ts';
 import { createApp } from './server/app.ts';
+import { startSendingMail } from './server/mail.ts';
 import { mounted } from './server/mount.ts';
 import { openRuntime } from './server/runtime.ts';
 import { readSettings } from './server/settings.ts';
@@ -45,12 +46,13 @@ export async function createAmbit(options: AmbitOptions = {}): Promise<Ambit> {
       AMBIT_MODULES: modules ? `${modules.join()},` : env.AMBIT_MODULES,
     }),
   );
-  let closing: Promise<void> | undefined;
-  const close = (): Promise<void> => (closing ??= runtime.close());
   try {
-    return { handler: mounted(createApp(runtime), runtime, basePath), close };
+    const handler = mounted(createApp(runtime), runtime, basePath);
+    const mail = startSendingMail(runtime);
+    let closing: Promise<void> | undefined;
+    return { handler, close: () => (closing ??= mail.close().finally(() => runtime.close())) };
   } catch (error) {
-    await close();
+    await runtime.close();
     throw error;
   }
 }

@@ -1,16 +1,25 @@
 import { once } from 'node:events';
+import { readdir, readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { createAdmin } from '../../src/accounts/operator.ts';
 import { settingsHelp } from '../../src/cli/help.ts';
+import { openPool } from '../../src/db/database.ts';
 import { type AmbitOptions, createAmbit } from '../../src/index.ts';
 import { SETTING_NAMES } from '../../src/server/settings.ts';
 import { OwnUserId } from '../explain/operations.ts';
-import { type Ambit, startAmbit } from '../support/ambit.ts';
+import { ADMIN, type Ambit, createDatabase, startAmbit } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
+import { PATIENCE, parseMail } from '../support/mail.ts';
 
 const EmbeddedExport = graphql(`mutation EmbeddedExport { exportAuditLog { url } }`);
+
+const EmbeddedReset = graphql(
+  `mutation EmbeddedReset($email: String!) { requestPasswordReset(email: $email) }`,
+);
 
 let ambit: Ambit;
 beforeAll(async () => {
@@ -59,6 +68,23 @@ test.each([
   expect(await (await fetch(link)).text()).toContain('user.created');
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
   expect((await fetch(`${url}/elsewhere`)).status).toBe(404);
+});
+
+test('it sends its own mail, whose links lead to its pages under the path', async () => {
+  // A database with no other instance, which could send the mail instead.
+  const databaseUrl = await createDatabase();
+  const pool = openPool(databaseUrl);
+  await createAdmin(pool, ADMIN).finally(() => pool.close());
+  const url = await host({ databaseUrl, dataDir: join(ambit.dataDir, 'embedded'), basePath: '/ambit' });
+  await new Client(url).ok(EmbeddedReset, { email: ADMIN.email });
+
+  const folder = join(ambit.dataDir, 'embedded', 'mail');
+  const link = await vi.waitFor(async () => {
+    const file = (await readdir(folder)).find((name) => name.endsWith('.eml'))!;
+    return /http:\S+/.exec((await parseMail(await readFile(join(folder, file)))).text!)![0];
+  }, PATIENCE);
+  expect(link).toContain(`${url}/`);
+  expect(await (await fetch(link)).text()).toContain('action="/ambit/');
 });
 
 test('handlers with different modules share a process', async () => {

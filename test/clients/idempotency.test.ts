@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { RestoreRecord, TrashRecord } from '../contacts/operations.ts';
 import { addKeeper, PNG, uploadImage } from '../contacts/support.ts';
-import { addUser, grantToCoach, SetCapabilityOverride } from '../support/accounts.ts';
+import { addUser, grantToCoach, SetCapabilityOverride, uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
@@ -18,6 +18,13 @@ const TwoDistricts = graphql(`
 `);
 const KeyedSignIn = graphql(
   `mutation KeyedSignIn($input: SignInInput!) { signIn(input: $input) { accessToken } }`,
+);
+
+const KeyedInvitation = graphql(
+  `mutation KeyedInvitation($input: CreateInvitationInput!) { createInvitation(input: $input) { url } }`,
+);
+const KeyedEmailChange = graphql(
+  `mutation KeyedEmailChange($input: RequestEmailChangeInput!) { requestEmailChange(input: $input) }`,
 );
 
 class KeyedClient extends Client {
@@ -190,6 +197,27 @@ test('an upload is told apart by its content', async () => {
   expect((await uploadImage(there, id, PNG)).errors).toBeUndefined();
   const { errors } = await uploadImage(there, id, Buffer.concat([PNG, PNG]));
   expect(errors![0]!.extensions.code).toBe('CONFLICT');
+});
+
+test('a reply that holds a token is neither kept nor made again', async () => {
+  const [here, there] = keyed();
+  const input = { email: uniqueEmail() };
+  const { url } = (await here.ok(KeyedInvitation, { input })).createInvitation!;
+  expect(await there.send(KeyedInvitation, { input })).toMatchObject({
+    data: { createInvitation: null },
+    errors: [{ extensions: { code: 'CONFLICT', alreadyApplied: true } }],
+  });
+  expect(await ambit.sql`select from invitations where email = ${input.email}`).toHaveLength(1);
+  expect(await everythingKept()).not.toContain(new URL(url!).searchParams.get('invite'));
+});
+
+test('arguments with a password are still told apart', async () => {
+  const [here, there] = keyed();
+  const input = { email: uniqueEmail(), password: ADMIN.password };
+  expect(await here.ok(KeyedEmailChange, { input })).toEqual(await there.ok(KeyedEmailChange, { input }));
+  expect(
+    await there.code(KeyedEmailChange, { input: { ...input, password: 'another sample password' } }),
+  ).toBe('CONFLICT');
 });
 
 test('signing in ignores the key', async () => {

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Module } from '../../src/access/role.ts';
 import { buildSchema } from '../../src/server/schema.ts';
 import { readSettings } from '../../src/server/settings.ts';
-import { addUser } from '../support/accounts.ts';
+import { addUser, uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
 import { programs } from '../support/programs.ts';
@@ -92,6 +92,20 @@ const OwnStanding = graphql(
 );
 const AnyNode = graphql(`query NodeOfModule($id: ID!) { node(id: $id) { id } }`);
 
+const RowsOfModules = graphql(`
+  mutation RowsOfModules($email: String!) {
+    createInvitation(input: { email: $email, role: COACH }) { url }
+    createApiKey(input: { name: "Sample", capabilities: [USERS_VIEW, COHORT_VIEW] }) { secret }
+  }
+`);
+const ReadRowsOfModules = graphql(`
+  query ReadRowsOfModules {
+    users { nodes { roles adjustableCapabilities { role capability } } }
+    invitations { nodes { role } }
+    apiKeys { nodes { capabilities } }
+  }
+`);
+
 describe('two instances on one database', () => {
   let whole: Ambit;
   let without: Awaited<ReturnType<typeof startInstance>>;
@@ -110,6 +124,15 @@ describe('two instances on one database', () => {
     const here = await coach.client.ok(OwnStanding);
     expect(here.viewer!.user.roles).toEqual(['COACH', 'CONTACTS_USER']);
     expect(here.users!.totalCount).toBeGreaterThan(1);
+  });
+
+  test('rows that name its roles or capabilities can still be read', async () => {
+    await addUser(whole, ['COACH', 'INSTRUCTOR']);
+    await whole.admin.ok(RowsOfModules, { email: uniqueEmail() });
+    const { users, invitations, apiKeys } = await (await without.as(ADMIN.email)).ok(ReadRowsOfModules);
+    expect(users!.nodes.flatMap((user) => user.adjustableCapabilities)).toEqual([]);
+    expect(invitations!.nodes).toEqual([{ role: null }]);
+    expect(apiKeys!.nodes).toEqual([{ capabilities: ['USERS_VIEW'] }]);
   });
 
   test('its routes are gone', async () => {
