@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { StartupError } from './db/startup-error.ts';
 import { createApp } from './server/app.ts';
-import { startSendingMail } from './server/mail.ts';
+import { warnIfMailStaysHere } from './server/mail.ts';
 import { mounted } from './server/mount.ts';
 import { openRuntime } from './server/runtime.ts';
 import { readSettings } from './server/settings.ts';
@@ -48,9 +48,10 @@ export async function createAmbit(options: AmbitOptions = {}): Promise<Ambit> {
   );
   try {
     const handler = mounted(createApp(runtime), runtime, basePath);
-    const mail = startSendingMail(runtime);
+    warnIfMailStaysHere(runtime.settings, runtime.services.log);
+    runtime.mail.start();
     let closing: Promise<void> | undefined;
-    return { handler, close: () => (closing ??= mail.close().finally(() => runtime.close())) };
+    return { handler, close: () => (closing ??= runtime.close()) };
   } catch (error) {
     await runtime.close();
     throw error;

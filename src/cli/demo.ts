@@ -37,5 +37,6 @@ For curl, add /token to a link:
   curl ${url}/graphql -H "Authorization: Bearer $TOKEN" -H 'Content-Type: application/json' \\
     -d '{"query": "{ enrollments { nodes { user { name } } } }"}'
 
+Mail, such as a sample invitation, is written to mail/ in the data folder as .eml files.
 The data is in ${folder}; --reset makes it afresh. Ctrl-C stops the demo.`;
 }

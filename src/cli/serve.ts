@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { hasActiveAdmin } from '../accounts/operator.ts';
 import { startServer } from '../server/listen.ts';
-import { mailFolder } from '../server/mail.ts';
+import { warnIfMailStaysHere } from '../server/mail.ts';
 import { readSettings } from '../server/settings.ts';
 import { stopRequested } from './lifetime.ts';
 
@@ -18,10 +18,7 @@ export const serveCommand = new Command('serve').description('Run the server.').
         `There is no Admin yet. Make one with: ${ambit} admin create --email EMAIL --name NAME`,
       );
     }
-    if (!settings.AMBIT_SMTP_URL)
-      services.log.warn(
-        `AMBIT_SMTP_URL is not set, so mail is written to ${mailFolder(settings)} as .eml files.`,
-      );
+    warnIfMailStaysHere(settings, services.log);
     await stop;
   } finally {
     await server.close();

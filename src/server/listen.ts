@@ -2,9 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener, type ServerResponse } from 'node:http';
 import { errorCode } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
-import type { MailSender } from '../mail/sender.ts';
 import { createApp } from './app.ts';
-import { startSendingMail } from './mail.ts';
 import { httpUrl, openRuntime, type Runtime, type RuntimeOptions } from './runtime.ts';
 import type { Settings } from './settings.ts';
 
@@ -15,7 +13,6 @@ const KEEP_ALIVE_MILLISECONDS = 75_000;
 export interface RunningServer {
   readonly url: string;
   readonly runtime: Runtime;
-  readonly mail: MailSender;
   /** Stops taking requests, lets those under way finish, and then closes the storage. */
   close(): Promise<void>;
 }
@@ -41,12 +38,11 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
     settings.HOST,
     typeof address === 'object' && address ? address.port : settings.PORT,
   );
-  const mail = startSendingMail(runtime);
+  runtime.mail.start();
 
   return {
     url: runtime.localUrl,
     runtime,
-    mail,
     async close() {
       // A connection that is never idle is told to close after its next reply.
       server.prependListener('request', (_request, response: ServerResponse) =>
@@ -57,7 +53,6 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
       await new Promise((resolve) => server.close(resolve));
       clearInterval(sweep);
       clearTimeout(deadline);
-      await mail.close();
       await runtime.close();
     },
   };

@@ -9,9 +9,11 @@ import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
 import { loggable } from '../db/failures.ts';
 import { Context, type Services } from '../graphql/context.ts';
+import type { MailSender } from '../mail/sender.ts';
 import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
 import { identityProviderOf } from './identity-provider.ts';
 import { RequestRate } from './limits/request-rate.ts';
+import { mailSenderOf } from './mail.ts';
 import './schema.ts';
 import type { Settings } from './settings.ts';
 import { openStorage, type StorageOptions } from './storage.ts';
@@ -34,6 +36,8 @@ export interface Runtime {
   /** For LISTEN. Undefined behind a pooler, unless AMBIT_DIRECT_DATABASE_URL is set. */
   readonly directDatabaseUrl: string | undefined;
   readonly services: Services;
+  /** Started by an instance that serves requests, and not by a passing command. */
+  readonly mail: MailSender;
   /** Where the server listens. Links use it when no public URL is set. */
   localUrl: string;
   /** Counts requests against the caller's rate, and refuses them past it. */
@@ -74,6 +78,7 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     settings,
     pool,
     services,
+    mail: mailSenderOf(settings, pool, log),
     directDatabaseUrl: storage.directUrl,
     localUrl: httpUrl(settings.HOST, settings.PORT),
     async admit({ address, authorization = null, identity }, requests = 1) {
@@ -89,10 +94,11 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
         loadViewer: () => authenticator.loadViewer(credential),
       });
     },
-    close() {
+    async close() {
       stopWatching();
       stopChores();
-      return storage.close();
+      await runtime.mail.close();
+      await storage.close();
     },
   };
   return runtime;

@@ -8,6 +8,7 @@ import './bookings/types.ts';
 import './calendar/mutations.ts';
 import './calendar/types.ts';
 import './instructors/access-settings.ts';
+import './instructors/invitations.ts';
 import './instructors/mutations.ts';
 import './instructors/types.ts';
 import './offerings/meeting-mutations.ts';

@@ -1,4 +1,5 @@
 import { defineMatrix, grantable, switchable } from '../access/matrix.ts';
+import { withholdFromApiKeys } from '../accounts/api-keys/reach.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 
 // `own` is what an instructor teaches and `self` what a student booked, so neither role reaches the other's rows.
@@ -20,6 +21,8 @@ export const studioMatrix = defineMatrix('studio', systemRoles, {
   view_all_payments:   { about: 'See every payment.', STUDIO_ADMIN: 'all' },
   export_payments:     { about: 'Export the payments report.', STUDIO_ADMIN: 'all', INSTRUCTOR: switchable('own') },
 });
+
+withholdFromApiKeys('manage_instructors', 'view_intake_answers');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof studioMatrix> {}

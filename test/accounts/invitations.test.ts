@@ -85,7 +85,7 @@ test.each([
     'student instructor coach admin teacher districtMentor farTeacher otherCohort leader studyingTeacher',
   ],
   ['COACH', 'teacher districtMentor farTeacher otherCohort leader'],
-  ['STUDIO_ADMIN', 'student'],
+  ['STUDIO_ADMIN', 'student instructor'],
   ['DISTRICT_LEADER', 'teacher districtMentor'],
   ['CENTER_LEADER', 'teacher'],
   ['MENTOR', ''],
@@ -197,6 +197,17 @@ describe('accepting', () => {
       expect(await client.code(AcceptInvite, { input: { token } })).toBe(code);
     }
   });
+});
+
+test("a Studio admin's instructor is a new account, and lacks what the inviter lacks at acceptance", async () => {
+  const { token } = await invite(ambit, actors.STUDIO_ADMIN!, { role: 'INSTRUCTOR' });
+  const { capabilities } = (await (await accept(ambit, token)).ok(OwnAccount)).viewer!;
+  expect(capabilities).toContain('MANAGE_AVAILABILITY');
+  expect(capabilities).not.toContain('VIEW_OWN_PAYMENTS');
+
+  const { email } = await accountOf(actors.STUDIO_ADMIN!);
+  const own = await invite(ambit, actors.STUDIO_ADMIN!, { email, role: 'INSTRUCTOR' });
+  expect(await actors.STUDIO_ADMIN!.code(AcceptInvite, { input: { token: own.token } })).toBe('FORBIDDEN');
 });
 
 describe('an inviter who has lost the right gives nothing', () => {

@@ -1,11 +1,11 @@
-import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { demoSettings, startDemo } from '../../src/demo/start.ts';
+import { launchBrowser } from '../support/browser.ts';
 import { scratchFolder } from '../support/folders.ts';
 
 test("each link opens GraphiQL with its own role's query, and asks no other host for anything", async () => {
   const demo = await startDemo(demoSettings({ AMBIT_DATA_DIR: await scratchFolder(), PORT: '0' }));
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  const browser = await launchBrowser();
   try {
     const context = await browser.newContext();
     const foreign: string[] = [];

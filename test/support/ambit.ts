@@ -48,7 +48,7 @@ export async function startInstance(environment: Record<string, string> = {}) {
   return {
     url: server.url,
     runtime: server.runtime,
-    mail: server.mail,
+    mail: server.runtime.mail,
     databaseUrl,
     dataDir,
     /** Every line logged. */

@@ -29,9 +29,10 @@ export const invitedEnrollmentResource = defineResource({
   name: 'InvitedEnrollment',
   table: invitedEnrollments,
   view: 'invitations.manage',
-  scopes: invitationResource.scopesThrough({
-    column: invitedEnrollments.id,
-    other: invitations.id,
-    says: 'it belongs to an invitation',
-  }),
+});
+
+invitedEnrollmentResource.alsoThrough('programs', invitationResource, {
+  column: invitedEnrollments.id,
+  other: invitations.id,
+  says: 'it belongs to an invitation',
 });

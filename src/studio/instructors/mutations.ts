@@ -9,7 +9,7 @@ import { inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { instructorResource } from './policy.ts';
 import { switchableCapabilities } from './switches.ts';
-import { withheldCapabilities } from './tables.ts';
+import { withholdWhatCreatorLacks } from './withhold.ts';
 
 inputMutation('createInstructor', {
   type: User,
@@ -27,11 +27,7 @@ inputMutation('createInstructor', {
         'An account with this email exists already. An Admin can give it the Instructor role.',
         'input.email',
       );
-    for (const capability of switchableCapabilities().filter((name) => !change.viewer.holds(name))) {
-      const withheld = { userId, role: 'INSTRUCTOR', capability } as const;
-      await setOverride(change, { ...withheld, enabled: false });
-      await change.write.insert(withheldCapabilities).values(withheld);
-    }
+    await withholdWhatCreatorLacks(change, userId);
     return userId;
   },
 });
