@@ -1,6 +1,7 @@
 import './api-keys/fields.ts';
 import './credentials/fields.ts';
 import './downloads/types.ts';
+import './expiry.ts';
 import './invitations/mutations.ts';
 import './pages/register.ts';
 import './policies/mutations.ts';

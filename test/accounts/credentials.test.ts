@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { runChores } from '../../src/db/chores.ts';
 import { addUser, uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
@@ -180,4 +181,18 @@ test('no password or token is kept in the database or the log', async () => {
   expect(kept).toContain(user.email);
   for (const secret of [PASSWORD, NEW_PASSWORD, token, user.refreshToken, user.accessToken])
     expect(kept).not.toContain(secret);
+});
+
+test('what has expired is cleared away, and nothing else', async () => {
+  const [stale, fresh] = [await addUserWithPassword(ambit), await addUserWithPassword(ambit)];
+  const tokens = [await resetToken(stale.email), await resetToken(fresh.email)];
+  const ofStale = () => ambit.sql`user_id = (select id from users where email = ${stale.email})`;
+  await ambit.sql`update sign_ins set expires_at = now() where ${ofStale()}`;
+  await ambit.sql`update mailed_links set expires_at = now() where ${ofStale()}`;
+  await runChores(ambit.runtime.pool, (error) => expect.fail(String(error)));
+  expect(
+    await ambit.sql`select from sign_ins where ${ofStale()} union all select from mailed_links where ${ofStale()}`,
+  ).toHaveLength(0);
+  expect(await fresh.client.code(OwnAccount)).toBe('OK');
+  expect(await set(tokens[1]!)).toBe('OK');
 });

@@ -1,4 +1,4 @@
-import { and, eq, gt, lt, sql } from 'drizzle-orm';
+import { and, eq, gt, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { Context } from '../../graphql/context.ts';
 import { conflict, forbidden } from '../../graphql/errors.ts';
@@ -41,7 +41,6 @@ export async function register(context: Context, application: Application): Prom
   await limitMailTo(context, email);
   const passwordHash = await hashPassword(application.password);
   await context.change(async (change) => {
-    await change.write.delete(registrations).where(lt(registrations.expiresAt, sql`now()`));
     if (await warnIfTaken(change, email)) return;
     const [token, expiresAt] = [newSecret(), inSeconds(DAY)];
     await change.write

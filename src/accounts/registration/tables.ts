@@ -1,5 +1,5 @@
 import { sql } from 'drizzle-orm';
-import { boolean, check, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { boolean, check, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { createdAt, instant, literals } from '../../db/columns.ts';
 
 export const REGISTRATION_MODES = ['INVITE', 'SELF_APPROVAL'] as const;
@@ -20,16 +20,12 @@ export const registrationSettings = pgTable(
 );
 
 /** One becomes an account only when its email is confirmed, so that nobody can occupy another's address. */
-export const unconfirmedRegistrations = pgTable(
-  'unconfirmed_registrations',
-  {
-    tokenHash: text().primaryKey(),
-    email: text().notNull(),
-    name: text().notNull(),
-    passwordHash: text().notNull(),
-    acceptedVersionIds: uuid().array().notNull(),
-    createdAt: createdAt(),
-    expiresAt: instant().notNull(),
-  },
-  (registration) => [index('unconfirmed_registrations_expiry').on(registration.expiresAt)],
-);
+export const unconfirmedRegistrations = pgTable('unconfirmed_registrations', {
+  tokenHash: text().primaryKey(),
+  email: text().notNull(),
+  name: text().notNull(),
+  passwordHash: text().notNull(),
+  acceptedVersionIds: uuid().array().notNull(),
+  createdAt: createdAt(),
+  expiresAt: instant().notNull(),
+});

@@ -61,7 +61,8 @@ export class Authenticator {
     const [id, userId] = [sql.placeholder('id'), sql.placeholder('userId')];
     this.#bySignIn = viewerStatement(
       modules,
-      sql`select null::text[] as capabilities from sign_ins where id = ${id} and user_id = ${userId} and ended_at is null`,
+      sql`select null::text[] as capabilities from sign_ins where id = ${id} and user_id = ${userId}
+        and ended_at is null and expires_at > now()`,
     );
     this.#byApiKey = viewerStatement(
       modules,

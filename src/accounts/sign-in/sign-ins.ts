@@ -1,4 +1,4 @@
-import { and, eq, isNull, lt, type SQL, sql } from 'drizzle-orm';
+import { and, eq, isNull, type SQL, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import { type AuditEvent, writeAudit } from '../../audit/log.ts';
 import { only } from '../../db/columns.ts';
@@ -26,7 +26,7 @@ export function ownSignIn({ viewer: { identity, tokenProblem } }: Pick<Context, 
   return { userId: identity.userId, signInId: identity.signInId };
 }
 
-/** Records and audits a sign-in of an account that the caller has proved, and clears its expired ones. */
+/** Records and audits a sign-in of an account that the caller has proved. */
 export async function startSignIn(
   transaction: Database,
   userId: string,
@@ -34,7 +34,6 @@ export async function startSignIn(
   { device, seconds = BRIEF_SIGN_IN_SECONDS }: { device?: string | null; seconds?: number } = {},
 ): Promise<SignedIn> {
   const { orm } = transaction;
-  await orm.delete(signIns).where(and(eq(signIns.userId, userId), lt(signIns.expiresAt, sql`now()`)));
   const values = { userId, method, device, expiresAt: inSeconds(seconds) };
   const { id } = only(await orm.insert(signIns).values(values).returning());
   const byOperator = method === 'COMMAND_LINE';
