@@ -81,6 +81,7 @@ withholdFromApiKeys(
   'assessment.submit',
   'observation.view',
   'observation.submit',
+  'observation.discard',
   'enrollment.create',
   'enrollment.edit_roles',
   'enrollment.deactivate',

@@ -28,7 +28,7 @@ export const activityResource = defineResource({
   scopes: { enrolled: scope('this activity is in their cohort', equals(activities.cohortId, their.cohort)) },
 });
 
-const ofTheEnrollment = (column: PgColumn): Scopes =>
+export const ofTheEnrollment = (column: PgColumn): Scopes =>
   enrollmentResource.scopesThrough({
     column,
     other: enrollments.id,

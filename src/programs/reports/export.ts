@@ -12,7 +12,7 @@ import type { Context } from '../../graphql/context.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { enrollmentResource, teamResource } from '../enrollments/policy.ts';
 import { enrollments, teams } from '../enrollments/tables.ts';
-import { activityResource, pathwayResource, progressResource } from '../learning/policy.ts';
+import { activityResource, pathwayResource } from '../learning/policy.ts';
 import { activities, activityProgress, pathways } from '../learning/tables.ts';
 import { centerResource, districtResource } from '../organisation/policy.ts';
 import { centers, districts } from '../organisation/tables.ts';
@@ -62,7 +62,7 @@ function peopleAfter(read: Reader, selection: ReportSelection, last: Person | un
           (select ${teams.name} from ${visible(teamResource)} where ${teams.id} = ${enrollments.teamId}) as team,
           (select ${pathways.name} from ${visible(pathwayResource)} where ${pathways.id} = ${enrollments.pathwayId}) as pathway,
           (select json_object_agg(${activityProgress.activityId}, ${activityProgress.completion})
-            from ${visible(progressResource)} where ${activityProgress.enrollmentId} = ${enrollments.id}) as progress
+            from ${visible(exported.progress)} where ${activityProgress.enrollmentId} = ${enrollments.id}) as progress
         from (
           select *, ${districtOfEnrollment(visible)} as in_district
           from ${visible(exported.enrollments)} where ${allOf([...conditions(visible), ...beyond])}

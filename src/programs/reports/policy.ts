@@ -3,6 +3,8 @@ import { defineResource, scope } from '../../access/resource.ts';
 import { cohorts } from '../cohorts/tables.ts';
 import { enrollmentScopes } from '../enrollments/policy.ts';
 import { enrollments } from '../enrollments/tables.ts';
+import { ofTheEnrollment } from '../learning/policy.ts';
+import { activityProgress } from '../learning/tables.ts';
 import { their } from '../roles.ts';
 
 // Every cohort role that holds a report capability holds it on self, so that scope finds the cohort.
@@ -17,4 +19,12 @@ function reachedBy(view: 'reports.view' | 'reports.export') {
 }
 
 export const reported = reachedBy('reports.view');
-export const exported = reachedBy('reports.export');
+export const exported = {
+  ...reachedBy('reports.export'),
+  progress: defineResource({
+    name: 'ActivityProgress',
+    table: activityProgress,
+    view: 'reports.export',
+    scopes: ofTheEnrollment(activityProgress.enrollmentId),
+  }),
+};
