@@ -93,6 +93,8 @@ describe.each(['direct', 'pooled'])('three instances on PostgreSQL 15, %s', (way
     expect(await codes(coach.client, create)).toEqual(['OK', 'OK', 'OK']);
     await override(false);
     expect(await codes(coach.client, create)).toEqual(['FORBIDDEN', 'FORBIDDEN', 'FORBIDDEN']);
+    await ambit.admin.ok('mutation ($id: ID!) { deactivateUser(id: $id) { id } }', { id: coach.id });
+    expect(await codes(coach.client, create)).toEqual(Array(3).fill('UNAUTHENTICATED'));
   });
 
   test('send each mail once', async () => {
