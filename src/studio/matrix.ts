@@ -22,7 +22,7 @@ export const studioMatrix = defineMatrix('studio', systemRoles, {
   export_payments:     { about: 'Export the payments report.', STUDIO_ADMIN: 'all', INSTRUCTOR: switchable('own') },
 });
 
-withholdFromApiKeys('manage_instructors', 'view_intake_answers');
+withholdFromApiKeys('manage_instructors', 'manage_billing', 'view_intake_answers');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof studioMatrix> {}

@@ -32,6 +32,8 @@ const EditQuestion = graphql(`mutation EditIntakeQuestions($edit: ID!, $drop: ID
   updateIntakeQuestion(input: { id: $edit, prompt: "Reworded" }) { id } deleteIntakeQuestion(id: $drop) }`);
 const Slots = graphql(`query OpenSlots($id: ID!, $from: DateTime, $until: DateTime) {
   offering(id: $id) { openSlots(from: $from, until: $until) { startsAt } bookings { totalCount } } }`);
+const AllSlots = graphql(`query AllOpenSlots($from: DateTime, $until: DateTime) {
+  offerings { nodes { id openSlots(from: $from, until: $until) { startsAt } } } }`);
 const ClassList = graphql(`query ClassList($id: ID!) {
   offering(id: $id) { seatsLeft bookings(filter: { cancelled: false }) { nodes { id student { email } } } } }`);
 const Schedule = graphql(
@@ -161,6 +163,17 @@ test('open slots leave out what is booked, and do not tell by whom', async () =>
   expect(await tryBooking(ben, lesson, 73.5)).toBe('CONFLICT');
   await ann.ok(CancelLesson, { id: lessons!.nodes[0]!.id });
   expect(starts((await slots()).openSlots!)).toEqual([70, 71, 72, 73].map(hour));
+});
+
+test("a page of offerings finds each instructor's open slots in two statements", async () => {
+  const teaching = [await instructor(90, 91), await instructor(91, 92), await instructor(92, 93)];
+  const before = ambit.statements.length;
+  const { offerings } = await ben.ok(AllSlots, { from: hour(90), until: hour(95) });
+  const slotsOf = (id: string) => starts(offerings!.nodes.find((offering) => offering.id === id)!.openSlots!);
+  expect(teaching.map(({ lesson }) => slotsOf(lesson))).toEqual([[hour(90)], [hour(91)], [hour(92)]]);
+  expect(
+    ambit.statements.slice(before).filter((text) => /availabilities|reserved_times/.test(text)),
+  ).toHaveLength(2);
 });
 
 test.each([

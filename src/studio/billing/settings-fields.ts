@@ -2,10 +2,8 @@ import { z } from 'zod';
 import { ViewerType } from '../../accounts/users/viewer-types.ts';
 import { difference } from '../../audit/log.ts';
 import { builder } from '../../graphql/builder.ts';
-import type { Context } from '../../graphql/context.ts';
-import { forbidden } from '../../graphql/errors.ts';
 import { notNull, paragraphs, timeZone } from '../../graphql/inputs.ts';
-import { admits, filtered, requires, signedIn } from '../../graphql/rule.ts';
+import { filtered, requires } from '../../graphql/rule.ts';
 import { assertNoOpenCheckout, encryptCredentials, readCredentials } from '../stripe/credentials.ts';
 import { WEBHOOK_PATH } from '../stripe/routes.ts';
 import { stripeCredentials } from '../stripe/tables.ts';
@@ -67,11 +65,6 @@ builder.objectField(ViewerType, 'billingMethod', (t) =>
     resolve: (_, __, context) => billingMethodOf(context, context.userId),
   }),
 );
-
-/** The credentials decide whose account the money goes to. */
-function assertNoApiKey({ viewer }: Context): void {
-  if (!admits(signedIn, viewer)) throw forbidden('An API key cannot change credentials. Sign in to do so.');
-}
 
 const pageUrl = z
   .url({ protocol: /^https?$/, error: 'Give a URL such as https://studio.example.org/bookings.' })
@@ -141,7 +134,6 @@ builder.mutationFields((t) => ({
       'Stores or replaces the Stripe credentials, encrypted. They are not tried until a student books.',
     args: { input: t.arg({ type: SetStripeCredentialsInput, required: true }) },
     resolve: async (_, { input }, context) => {
-      assertNoApiKey(context);
       const encrypted = await encryptCredentials(context, input);
       return context.change(async (change) => {
         await change.write
@@ -159,7 +151,6 @@ builder.mutationFields((t) => ({
     description: 'Forgets the Stripe credentials. Students billed by card then pay by e-transfer.',
     resolve: (_, __, context) =>
       context.change(async (change) => {
-        assertNoApiKey(context);
         await assertNoOpenCheckout(change);
         const removed = await change.write
           .delete(stripeCredentials)

@@ -1,4 +1,5 @@
 import { sql } from 'drizzle-orm';
+import { Batches } from '../../access/batches.ts';
 import { columnsOf } from '../../access/filter.ts';
 import { defineQuery, type Reader } from '../../access/reader.ts';
 import { type ClientError, conflict, type InputPath } from '../../graphql/errors.ts';
@@ -7,45 +8,47 @@ import { offeredTimeResource, reservedTimeResource } from './policy.ts';
 import { inZone, lasting, MINUTE, occurrences, type Span, without } from './spans.ts';
 import { type AvailabilityRow, availabilities, reservedTimes } from './tables.ts';
 
-const [userId, from, until] = [
-  sql.placeholder('userId'),
-  sql`${sql.placeholder('startsAt')}::timestamptz`,
-  sql`${sql.placeholder('endsAt')}::timestamptz`,
-];
+const people = sql`any(${sql.placeholder('ids')}::uuid[])`;
+const from = sql`${sql.placeholder('startsAt')}::timestamptz`;
+const until = sql`${sql.placeholder('endsAt')}::timestamptz`;
 
 const offered = defineQuery<AvailabilityRow>(
   (visible) => sql`
     select ${columnsOf(offeredTimeResource)} from ${visible(offeredTimeResource)}
-    where ${availabilities.instructorId} = ${userId}
+    where ${availabilities.instructorId} = ${people}
       and (${availabilities.weekday} is not null or ${availabilities.endsAt} > ${from} and ${availabilities.startsAt} < ${until})
     order by ${availabilities.createdAt}`,
 );
 
-const reserved = defineQuery<Span>(
+const reserved = defineQuery<typeof reservedTimes.$inferSelect>(
   (visible) => sql`
-    select ${reservedTimes.startsAt} as "startsAt", ${reservedTimes.endsAt} as "endsAt" from ${visible(reservedTimeResource)}
-    where ${reservedTimes.userId} = ${userId} and tstzrange(${reservedTimes.startsAt}, ${reservedTimes.endsAt}) && tstzrange(${from}, ${until})`,
+    select ${columnsOf(reservedTimeResource)} from ${visible(reservedTimeResource)}
+    where ${reservedTimes.userId} = ${people} and tstzrange(${reservedTimes.startsAt}, ${reservedTimes.endsAt}) && tstzrange(${from}, ${until})`,
 );
 
 export const availabilityIn = (
   read: Reader,
   instructorId: string,
-  { startsAt, endsAt }: Span,
-): Promise<AvailabilityRow[]> => read.query(offered, { userId: instructorId, startsAt, endsAt });
+  period: Span,
+): Promise<AvailabilityRow[]> => read.query(offered, { ...period, ids: [instructorId] });
 
-export const reservedIn = (read: Reader, personId: string, { startsAt, endsAt }: Span): Promise<Span[]> =>
-  read.query(reserved, { userId: personId, startsAt, endsAt });
+export const reservedIn = (read: Reader, personId: string, period: Span): Promise<Span[]> =>
+  read.query(reserved, { ...period, ids: [personId] });
 
-/** When, in a period, the instructor is available and not taken. */
-export async function freeTime(read: Reader, instructorId: string, period: Span): Promise<Span[]> {
-  const [available, taken] = await Promise.all([
-    availabilityIn(read, instructorId, period),
-    reservedIn(read, instructorId, period),
-  ]);
-  return without(
-    available.flatMap((row) => occurrences(row, period)),
-    taken,
-  );
+const freeTimes = new Batches<Span[]>();
+
+/** When, in a period, the instructor is available and not taken. A page of offerings shares two statements. */
+export function freeTime(read: Reader, instructorId: string, period: Span): Promise<Span[]> {
+  return freeTimes.load(read, JSON.stringify(period), instructorId, async (ids) => {
+    const values = { ...period, ids };
+    const [available, taken] = await Promise.all([read.query(offered, values), read.query(reserved, values)]);
+    return ids.map((id) =>
+      without(
+        available.filter((row) => row.instructorId === id).flatMap((row) => occurrences(row, period)),
+        taken.filter((row) => row.userId === id),
+      ),
+    );
+  });
 }
 
 /** The first lessons to come that would start in a period, in steps from the start of each free stretch. */
@@ -58,7 +61,7 @@ export async function openSlots(
 ): Promise<Span[]> {
   const earliest = Math.max(period.startsAt.getTime(), Date.now());
   const step = stepMinutes * MINUTE;
-  // A day to each side, so that the steps do not depend on where the period is cut.
+  // A day to each side, since a stretch can begin before the period, and a lesson end after it.
   const around = {
     startsAt: lasting(period.startsAt, -24 * 60).endsAt,
     endsAt: lasting(period.endsAt, 24 * 60).endsAt,

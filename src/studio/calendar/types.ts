@@ -10,7 +10,7 @@ import { DEFAULT_PAGE_SIZE, LARGEST_PAGE } from '../../graphql/paging.ts';
 import { filtered } from '../../graphql/rule.ts';
 import { Availability, Offering } from '../nodes.ts';
 import { openSlots } from './free-time.ts';
-import { assertToCome, lasting, type Span } from './spans.ts';
+import { assertToCome, lasting, MINUTE, type Span } from './spans.ts';
 import { availabilities } from './tables.ts';
 
 const DAY_MINUTES = 24 * 60;
@@ -100,7 +100,8 @@ builder.objectField(Offering, 'openSlots', (t) =>
       }),
     },
     resolve: (offering, { from, until, stepMinutes, first }, { read }) => {
-      const startsAt = from ?? new Date();
+      // Rounded, so that the offerings of one page ask about the same period.
+      const startsAt = from ?? new Date(Math.floor(Date.now() / MINUTE) * MINUTE);
       const endsAt = until ?? lasting(startsAt, 14 * DAY_MINUTES).endsAt;
       if (endsAt < startsAt || endsAt > lasting(startsAt, LONGEST_SEARCH_DAYS * DAY_MINUTES).endsAt)
         throw badInput('until', `Give a time within the ${LONGEST_SEARCH_DAYS} days after \`from\`.`);

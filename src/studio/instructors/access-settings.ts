@@ -1,8 +1,10 @@
+import { z } from 'zod';
 import { accessSettings } from '../../accounts/tables.ts';
 import { difference } from '../../audit/log.ts';
 import { builder } from '../../graphql/builder.ts';
 import { notNull } from '../../graphql/inputs.ts';
 import { onlyWith } from '../../graphql/modules.ts';
+import { keepAsReceipt } from '../../graphql/receipts.ts';
 import { requires } from '../../graphql/rule.ts';
 import { singleRow } from '../rows.ts';
 import { accessSettingsResource } from './policy.ts';
@@ -23,6 +25,8 @@ const AccessSettings = builder.objectRef<typeof accessSettings.$inferSelect>('Ac
     adminsInstruct: t.exposeBoolean('adminsInstruct', INSTRUCT),
   }),
 });
+
+keepAsReceipt(AccessSettings, z.object({ adminsRunStudio: z.boolean(), adminsInstruct: z.boolean() }));
 
 builder.queryField('accessSettings', (t) =>
   t.field({

@@ -2,7 +2,6 @@ import { byText, List } from '../../access/list.ts';
 import type { Resource } from '../../access/resource.ts';
 import { type UserRow, users } from '../../accounts/tables.ts';
 import { User, userLists } from '../../accounts/users/types.ts';
-import { contains } from '../../db/columns.ts';
 import { builder } from '../../graphql/builder.ts';
 import { CapabilityEnum } from '../../graphql/capability-enum.ts';
 import { pageArguments } from '../../graphql/connection.ts';
@@ -16,11 +15,7 @@ import { type InstructorSwitch, switchableCapabilities, switchesOf } from './swi
 const access = requires('manage_instructors');
 
 function peopleField(name: string, resource: Resource<UserRow>, description: string): void {
-  const list = new List(
-    resource,
-    { search: (term) => contains(term, users.name, users.email) },
-    { NAME: byText(users.name) },
-  );
+  const list = new List(resource, { search: userLists.list.filters.search }, { NAME: byText(users.name) });
   builder.queryField(name, (t) =>
     t.field({
       type: userLists.connection,
