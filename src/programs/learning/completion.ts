@@ -71,7 +71,7 @@ function settle(which: SQL): Statement {
 }
 
 // One enrollment has a statement of its own, so that its plan can be kept.
-const forOne = settle(sql`enrollment.id = ${sql.placeholder('id')}`);
+export const settleOne = settle(sql`enrollment.id = ${sql.placeholder('id')}`);
 const forMany = settle(sql`enrollment.id = any(${sql.placeholder('enrollmentIds')}::uuid[])`);
 const forCohort = settle(sql`enrollment.cohort_id = ${sql.placeholder('cohortId')}`);
 
@@ -84,7 +84,8 @@ export async function settleCompletion(
   chosen: { enrollmentIds: readonly string[] } | { cohortId: string },
 ): Promise<void> {
   if ('cohortId' in chosen) await transaction.runBulk(forCohort, chosen);
-  else if (chosen.enrollmentIds.length === 1) await transaction.run(forOne, { id: chosen.enrollmentIds[0] });
+  else if (chosen.enrollmentIds.length === 1)
+    await transaction.run(settleOne, { id: chosen.enrollmentIds[0] });
   else await transaction.runBulk(forMany, chosen);
 }
 
