@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type RunningServer, startServer } from '../server/listen.ts';
+import { httpUrl } from '../server/runtime.ts';
 import { readSettings, type Settings } from '../server/settings.ts';
 import { openDemoFolder } from './folder.ts';
 import { withDemoLinks } from './links.ts';
@@ -48,6 +49,8 @@ async function seed(settings: Settings): Promise<void> {
   const server = await startServer({
     ...settings,
     PORT: 0,
+    // So that the links in the sample mail lead to the demo, and not to this passing server.
+    AMBIT_PUBLIC_URL: settings.PORT === 0 ? undefined : httpUrl(settings.HOST, settings.PORT),
     AMBIT_REQUESTS_PER_MINUTE: 0,
     AMBIT_LOG_LEVEL: 'error',
   });

@@ -9,6 +9,7 @@ import {
 } from 'jose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { revokeSigningKey, rotateSigningKey } from '../../src/accounts/sign-in/signing-keys.ts';
+import { runCommand } from '../server/process.ts';
 import { uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
@@ -224,4 +225,14 @@ describe('access tokens', () => {
     expect(await clientOf(ambit, await refresh(after.refreshToken, second)).code(OwnAccount)).toBe('OK');
     expect((await keySet()).keys).toHaveLength(1);
   });
+});
+
+test('the operator rotates, lists and revokes signing keys from the command line', async () => {
+  const run = (...words: string[]) =>
+    runCommand(['signing-key', ...words], { DATABASE_URL: ambit.databaseUrl });
+  const { client, accessToken } = await signIn(ambit, ADMIN.email, ADMIN.password);
+  const added = (await run('rotate')).stdout.trim();
+  expect(await run('revoke', decodeProtectedHeader(accessToken).kid!)).toMatchObject({ status: 0 });
+  expect(await client.code(OwnAccount)).toBe('UNAUTHENTICATED');
+  expect((await run('list')).stdout).toMatch(new RegExp(`^${added} .* signs\n$`));
 });
