@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path/posix';
 
-const BASE = ['db/', 'access/', 'graphql/', 'http/', 'csv/', 'mail/', 'audit/log.ts'];
+const BASE = ['db/', 'access/', 'graphql/', 'http/', 'csv/', 'mail/', 'events/', 'audit/log.ts'];
 const FEATURE = [...BASE, 'accounts/'];
 
 /** What each folder of src/ may import besides itself. An empty prefix is everything. */
@@ -12,6 +12,7 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   access: ['db/', 'graphql/errors.ts'],
   graphql: ['db/', 'access/', 'audit/log.ts'],
   http: ['access/', 'graphql/'],
+  events: ['db/', 'access/', 'graphql/'],
   mail: BASE,
   accounts: BASE,
   audit: FEATURE,

@@ -1,5 +1,6 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import { StartupError } from './db/startup-error.ts';
 import { createApp } from './server/app.ts';
 import { warnIfMailStaysHere } from './server/mail.ts';
@@ -27,6 +28,10 @@ export interface AmbitOptions {
 export interface Ambit {
   /** Answers every request that it is given. It fits `node:http`, Express and their like. */
   readonly handler: (request: IncomingMessage, response: ServerResponse) => void;
+  /** Takes WebSockets for subscriptions: `server.on('upgrade', ambit.upgrade)`. SSE needs only `handler`. */
+  readonly upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+  /** Ends every subscription and takes no more. Call it as the server stops, or open ones would hold it up. */
+  readonly endSubscriptions: () => Promise<void>;
   /** Stops the background work and lets go of the database. Stop sending requests first. */
   readonly close: () => Promise<void>;
 }
@@ -47,11 +52,16 @@ export async function createAmbit(options: AmbitOptions = {}): Promise<Ambit> {
     }),
   );
   try {
-    const handler = mounted(createApp(runtime), runtime, basePath);
+    const app = createApp(runtime);
     warnIfMailStaysHere(runtime.settings, runtime.services.log);
     runtime.mail.start();
     let closing: Promise<void> | undefined;
-    return { handler, close: () => (closing ??= runtime.close()) };
+    return {
+      handler: mounted(app, runtime, basePath),
+      upgrade: mounted(app.upgrade, runtime, basePath),
+      endSubscriptions: () => runtime.services.events.close(),
+      close: () => (closing ??= runtime.close()),
+    };
   } catch (error) {
     await runtime.close();
     throw error;

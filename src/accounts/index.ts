@@ -16,3 +16,4 @@ import './sign-in/mutations.ts';
 import './users/management.ts';
 import './users/mutations.ts';
 import './users/viewer-types.ts';
+import './access-changes.ts';

@@ -4,3 +4,4 @@ import './records/trash.ts';
 import './records/upcoming.ts';
 import './sharing/mutations.ts';
 import './workspaces/mutations.ts';
+import './records/subscriptions.ts';

@@ -48,6 +48,9 @@ export const builder = createBuilder();
 
 builder.queryType({ description: 'Reads. Lists leave out what the viewer may not see.' });
 builder.mutationType({ description: 'Changes. Each commits whole, with its audit entry, or not at all.' });
+builder.subscriptionType({
+  description: 'Live updates. Each event is authorised afresh, and a stream ends when its access does.',
+});
 builder.addScalarType('Date', DateScalar);
 builder.addScalarType('DateTime', DateTimeScalar);
 builder.addScalarType('JSON', JsonScalar);

@@ -20,6 +20,13 @@ export const LIMITS = {
   statementTime: 15,
   /** In a minute. The default of AMBIT_REQUESTS_PER_MINUTE. */
   requestRate: 1200,
+  /** Of one account on one instance. A WebSocket counts as one itself. */
+  subscriptions: 100,
+  instanceSubscriptions: 10_000,
+  /** Of one subscription. Changes to one row wait as one event. */
+  waitingEvents: 1000,
+  socketOperations: 200,
+  socketBuffer: 8 * MEBIBYTE,
 } as const;
 
 /** The statement time of a change that has asked for longer, and the most that it can be set to. */

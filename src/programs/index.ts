@@ -20,3 +20,4 @@ import './organisation/types.ts';
 import './organisation/unit-mutations.ts';
 import './reports/queries.ts';
 import './reports/responses-export.ts';
+import './learning/subscriptions.ts';

@@ -15,15 +15,19 @@ import { useProbes } from './probes.ts';
 import { useRoutes } from './routes.ts';
 import type { Runtime } from './runtime.ts';
 import { buildSchema } from './schema.ts';
+import { useServerSentEvents } from './streams/sse.ts';
+import { createUpgrade, type UpgradeListener } from './streams/upgrade.ts';
 import { visitOpener } from './visit.ts';
 
-/** The HTTP handler of an instance. */
-export function createApp(runtime: Runtime): RequestListener {
+/** The HTTP handler of an instance, with that of its WebSockets. */
+export function createApp(runtime: Runtime): RequestListener & { readonly upgrade: UpgradeListener } {
   const { log } = runtime.services;
   const origins = runtime.settings.AMBIT_CORS_ORIGINS;
-  const metrics = runtime.settings.AMBIT_METRICS_TOKEN ? new Metrics(runtime.pool) : undefined;
+  const metrics = runtime.settings.AMBIT_METRICS_TOKEN ? new Metrics(runtime) : undefined;
+  const schema = buildSchema(runtime.services.modules);
+  const persisted = new PersistedOperations(runtime.settings);
   const yoga = createYoga<NodeContext>({
-    schema: buildSchema(runtime.services.modules),
+    schema,
     ...graphiqlOptions,
     // Yoga's own logger would print raw errors, which can quote bound values.
     logging: false,
@@ -51,14 +55,17 @@ export function createApp(runtime: Runtime): RequestListener {
       useGate(runtime),
       useRoutes(runtime),
       useUnbatchedKeys(),
-      usePersistedOperations(new PersistedOperations(runtime.settings)),
+      usePersistedOperations(persisted),
       useDocumentLimits(),
       useAmbitExecution(runtime),
+      useServerSentEvents(runtime),
       useResponseDefaults(),
     ],
   });
   const openVisit = visitOpener(runtime, metrics);
-  return (request, response) => yoga(request, response, { visit: openVisit(request, response) });
+  const handler: RequestListener = (request, response) =>
+    yoga(request, response, { visit: openVisit(request, response) });
+  return Object.assign(handler, { upgrade: createUpgrade(runtime, schema, persisted, metrics) });
 }
 
 /** Each operation, also of a batch, gets its own viewer and caches. */

@@ -5,6 +5,7 @@ import { StartupError } from '../db/startup-error.ts';
 import { createApp } from './app.ts';
 import { httpUrl, openRuntime, type Runtime, type RuntimeOptions } from './runtime.ts';
 import type { Settings } from './settings.ts';
+import { OnlyWebSocketsUpgrade } from './streams/upgrade.ts';
 
 const DRAIN_MILLISECONDS = 10_000;
 /** Longer than most proxies keep an idle connection, so that none sends a request as this end closes it. */
@@ -13,7 +14,7 @@ const KEEP_ALIVE_MILLISECONDS = 75_000;
 export interface RunningServer {
   readonly url: string;
   readonly runtime: Runtime;
-  /** Stops taking requests, lets those under way finish, and then closes the storage. */
+  /** Stops taking requests, ends subscriptions, lets those under way finish, and then closes the storage. */
   close(): Promise<void>;
 }
 
@@ -24,10 +25,14 @@ export interface ServerOptions extends RuntimeOptions {
 
 export async function startServer(settings: Settings, options?: ServerOptions): Promise<RunningServer> {
   const runtime = await openRuntime(settings, options);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS });
+  const server = createServer({
+    keepAliveTimeout: KEEP_ALIVE_MILLISECONDS,
+    IncomingMessage: OnlyWebSocketsUpgrade,
+  });
   try {
     const app = createApp(runtime);
     server.on('request', options?.wrap?.(app, runtime) ?? app);
+    server.on('upgrade', app.upgrade);
     await once(server.listen(settings.PORT, settings.HOST), 'listening');
   } catch (error) {
     await runtime.close();
@@ -50,7 +55,7 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
       );
       const sweep = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MILLISECONDS);
-      await new Promise((resolve) => server.close(resolve));
+      await Promise.all([new Promise((resolve) => server.close(resolve)), runtime.services.events.close()]);
       clearInterval(sweep);
       clearTimeout(deadline);
       await runtime.close();

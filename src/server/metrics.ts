@@ -1,9 +1,9 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Pool } from '../db/database.ts';
 import { ERROR_CODES } from '../graphql/errors.ts';
 import { findRoute } from '../http/route.ts';
 import { isProbePath } from './probes.ts';
 import { isGraphQLPath } from './replies.ts';
+import type { Runtime } from './runtime.ts';
 
 const CODES = new Set<unknown>([
   ...ERROR_CODES,
@@ -30,7 +30,7 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor({ client }: Pool) {
+  constructor({ pool: { client }, services: { events } }: Runtime) {
     collectDefaultMetrics({ register: this.registry });
     new Gauge({
       name: 'ambit_database_connections',
@@ -49,6 +49,14 @@ export class Metrics {
       registers: [this.registry],
       collect() {
         this.set(client.stats.waiting);
+      },
+    });
+    new Gauge({
+      name: 'ambit_subscriptions',
+      help: 'Open subscriptions and WebSockets.',
+      registers: [this.registry],
+      collect() {
+        this.set(events.size);
       },
     });
   }

@@ -8,6 +8,7 @@ import { startChores } from '../db/chores.ts';
 import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
 import { loggable } from '../db/failures.ts';
+import { Events } from '../events/events.ts';
 import { Context, type Services } from '../graphql/context.ts';
 import type { MailSender } from '../mail/sender.ts';
 import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
@@ -56,6 +57,7 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
   const services: Services = {
     log,
     counters: new Counters(pool),
+    events: new Events(pool, () => storage.directUrl, log),
     modules,
     signer,
     stripe: {
@@ -97,6 +99,7 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     async close() {
       stopWatching();
       stopChores();
+      await services.events.close();
       await runtime.mail.close();
       await storage.close();
     },

@@ -55,16 +55,20 @@ export async function connectStorage(
 async function connectEmbedded(dataDir: string, options: PoolOptions, log?: Logger): Promise<Storage> {
   const server = await openEmbeddedPostgres(dataDir);
   const pool = openPool(server.url, options);
+  const url = new URL(server.url);
   server.keepRunning({
     onRestart(port) {
       pool.client.options.port[0] = port;
+      url.port = String(port);
       log?.warn('the embedded database had stopped, and is running again');
     },
     onFailure: (error) => log?.error({ error: loggable(error) }, 'cannot restart the embedded database'),
   });
   return {
     pool,
-    directUrl: server.url,
+    get directUrl() {
+      return url.href;
+    },
     async close() {
       await pool.close();
       await server.close();

@@ -16,3 +16,4 @@ import './offerings/mutations.ts';
 import './offerings/question-mutations.ts';
 import './offerings/types.ts';
 import './stripe/routes.ts';
+import './bookings/subscriptions.ts';

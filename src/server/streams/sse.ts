@@ -1,0 +1,55 @@
+import type { ServerResponse } from 'node:http';
+import { getOperationAST } from 'graphql';
+import type { Plugin } from 'graphql-yoga';
+import { Stream } from '../../events/stream.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { callOf, type NodeContext } from '../call.ts';
+import { maskError } from '../mask-errors.ts';
+import type { Runtime } from '../runtime.ts';
+import { GRACE_MILLISECONDS, openStream, Results } from './subscribe.ts';
+
+type Streaming = NodeContext & { readonly res: ServerResponse };
+
+/** Subscriptions as server-sent events, one to a request. */
+export function useServerSentEvents(runtime: Runtime): Plugin<Streaming, Streaming> {
+  const batches = new WeakSet<Request>();
+  return {
+    onRequestParse: ({ request }) => ({
+      onRequestParseDone({ requestParserResult }) {
+        if (Array.isArray(requestParserResult)) batches.add(request);
+      },
+    }),
+    onSubscribe({ args: { contextValue }, setSubscribeFn }) {
+      const { request, visit, res: response } = contextValue;
+      setSubscribeFn(async (given) => {
+        try {
+          if (batches.has(request)) throw badInput('query', 'Send a subscription outside a batch.');
+          visit.operation ??= getOperationAST(given.document, given.operationName)?.name?.value;
+          const call = callOf(request, contextValue);
+          const args = { ...given, contextValue: await runtime.openContext(call) };
+          visit.userId = args.contextValue.viewer.identity?.userId;
+          const opened = await openStream(args, call);
+          if (!(opened instanceof Stream))
+            return { errors: opened.errors?.map((error) => maskError(error, visit.log)) };
+          tie(opened, response);
+          return new Results(opened, args, visit, 'result');
+        } catch (error) {
+          return { errors: [maskError(error, visit.log)] };
+        }
+      });
+    },
+  };
+}
+
+/** Neither outlives the other, even if the client has stopped reading. */
+function tie(stream: Stream<unknown>, response: ServerResponse): void {
+  if (response.closed) stream.end();
+  // nginx would otherwise hold events back.
+  response.setHeader('x-accel-buffering', 'no');
+  response.once('close', () => stream.end());
+  void stream.ended.then(() => {
+    if (response.closed) return;
+    const timer = setTimeout(() => response.destroy(), GRACE_MILLISECONDS).unref();
+    response.once('close', () => clearTimeout(timer));
+  });
+}

@@ -1,0 +1,119 @@
+import {
+  createSourceEventStream,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  getOperationAST,
+  Kind,
+  type SelectionSetNode,
+} from 'graphql';
+import { expiryOf } from '../../accounts/sign-in/lifetime.ts';
+import { eventsMissed, Stream } from '../../events/stream.ts';
+import type { Context } from '../../graphql/context.ts';
+import { badInput } from '../../graphql/errors.ts';
+import { checkCost } from '../limits/cost.ts';
+import { checkVariableNesting } from '../limits/parse.ts';
+import { maskError } from '../mask-errors.ts';
+import type { Call } from '../runtime.ts';
+import { variableError } from '../variable-errors.ts';
+import type { Visit } from '../visit.ts';
+
+/** How long a client has to read the error that ended its stream, before its connection is cut. */
+export const GRACE_MILLISECONDS = 10_000;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** A subscription's results, one for each time that they are asked for. Its errors are masked. */
+export class Results implements AsyncIterableIterator<ExecutionResult> {
+  #toldEnd = false;
+
+  constructor(
+    readonly stream: Stream<unknown>,
+    private readonly args: ExecutionArgs,
+    private readonly visit: Visit,
+    /** A WebSocket has a message for the error that ends a stream. Over SSE it is the last result. */
+    private readonly ending: 'throw' | 'result',
+  ) {}
+
+  async next(): Promise<IteratorResult<ExecutionResult>> {
+    const taken = await this.stream.take();
+    if (taken === 'gap') return { value: masked({ errors: [eventsMissed()] }, this.visit) };
+    if (taken) return { value: masked(await execute({ ...this.args, rootValue: taken.event }), this.visit) };
+    const cause = await this.stream.ended;
+    if (!cause || this.#toldEnd) return this.return();
+    this.#toldEnd = true;
+    const error = maskError(cause, this.visit.log);
+    if (this.ending === 'throw') throw error;
+    return { value: masked({ errors: [error] }, this.visit) };
+  }
+
+  async return(): Promise<IteratorResult<ExecutionResult>> {
+    this.stream.end();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
+
+export function masked(result: ExecutionResult, visit: Visit): ExecutionResult {
+  if (!result.errors) return result;
+  const errors = result.errors.map((error) => maskError(error, visit.log));
+  for (const { extensions } of errors) {
+    visit.noteError(extensions.code);
+    delete extensions.http;
+  }
+  return { ...result, errors };
+}
+
+/** Opens a subscription's stream, or gives the refusal. It throws if the variables take it past a limit. */
+export async function openStream(
+  args: ExecutionArgs & { contextValue: Context },
+  call: Call,
+): Promise<Stream<unknown> | ExecutionResult> {
+  const operation = getOperationAST(args.document, args.operationName);
+  const variables = args.variableValues ?? {};
+  checkVariableNesting(variables);
+  const badVariable = operation && variableError(args.schema, operation, variables);
+  if (badVariable) return { errors: [badVariable] };
+  if (operation) checkCost(operation, variables);
+
+  if (operation && hasCondition(operation.selectionSet, args.document))
+    throw badInput('query', "Take @skip and @include off the subscription's root field.");
+
+  const expiresAt = await expiryOf(args.contextValue, call.authorization);
+  const source = await createSourceEventStream(args);
+  if (source instanceof Stream) return checkAtExpiry(source, expiresAt);
+  if (Symbol.asyncIterator in source) throw new Error('A subscription must come from `events.open`.');
+  return source;
+}
+
+/** graphql-js fails on a subscription that is left with no field. */
+function hasCondition({ selections }: SelectionSetNode, document: DocumentNode): boolean {
+  return selections.some((selection) => {
+    if (selection.directives?.length) return true;
+    if (selection.kind === Kind.FIELD) return false;
+    if (selection.kind === Kind.INLINE_FRAGMENT) return hasCondition(selection.selectionSet, document);
+    return document.definitions.some(
+      (definition) =>
+        definition.kind === Kind.FRAGMENT_DEFINITION &&
+        definition.name.value === selection.name.value &&
+        hasCondition(definition.selectionSet, document),
+    );
+  });
+}
+
+/** Nothing announces an expiry. The database's clock may lag, so the check is repeated until it agrees. */
+export function checkAtExpiry(stream: Stream<unknown>, expiresAt: number | undefined): Stream<unknown> {
+  if (expiresAt === undefined) return stream;
+  let timer: NodeJS.Timeout | undefined;
+  const check = (): void => {
+    const left = expiresAt - Date.now();
+    if (left <= 0) stream.recheck();
+    timer = setTimeout(check, left > 0 ? Math.min(left, LONGEST_TIMER) : 1000).unref();
+  };
+  check();
+  void stream.ended.then(() => clearTimeout(timer));
+  return stream;
+}
