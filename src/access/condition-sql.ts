@@ -61,6 +61,6 @@ export function anyOf(parts: SQL[]): SQL {
   return parts.length === 0 ? sql`false` : sql`(${sql.join(parts, sql` or `)})`;
 }
 
-function columnOf(row: string, column: PgColumn): SQL {
+export function columnOf(row: string, column: PgColumn): SQL {
   return sql`${sql.identifier(row)}.${sql.identifier(toSnakeCase(column.name))}`;
 }

@@ -3,10 +3,12 @@ import type { PgColumn } from 'drizzle-orm/pg-core';
 import { alphabetical } from '../db/columns.ts';
 import type { Values } from '../db/statement.ts';
 import { Batches } from './batches.ts';
+import { always } from './condition.ts';
 import { allOf } from './condition-sql.ts';
-import { columnsOf, type Visible } from './filter.ts';
+import { idsSql, type Visible, viewPermits } from './filter.ts';
 import type { Reader } from './reader.ts';
 import type { Identified, Resource } from './resource.ts';
+import { nestJoins, selectWanted, WANTED_ROW, type Wanted, wholeRows } from './wanted.ts';
 
 /** Narrows a list by one value. It reads other tables through `visible`, so it tells nothing hidden. */
 export type Filter = (value: SQL, visible: Visible) => SQL;
@@ -69,9 +71,23 @@ export interface Window<OrderName extends string> {
   /** Takes rows from the end, last first. */
   readonly backwards?: boolean;
   readonly limit?: number;
+  /** Whole rows by default. */
+  readonly wanted?: Wanted;
+  /** Gives each row `$count`: how many there are within the bounds. */
+  readonly counted?: boolean;
 }
 
-export type Placed<Row> = Row & { readonly $key: string };
+export type Placed<Row> = Row & { readonly $key: string; readonly $count?: number };
+
+type Select = (from: SQL, filters: SQL[], visible: Visible) => SQL;
+
+interface Fetch {
+  /** Names the SQL that `select` builds. */
+  readonly shape: string;
+  readonly select: Select;
+  readonly bounds?: Values;
+  readonly wanted?: Wanted;
+}
 
 let listsMade = 0;
 
@@ -88,30 +104,51 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
   ) {}
 
   rows(reader: Reader, selection: Selection<FilterName>, window: Window<OrderName>): Promise<Placed<Row>[]> {
-    const { after, before, backwards = false, limit } = window;
+    const {
+      after,
+      before,
+      backwards = false,
+      limit,
+      wanted = wholeRows(this.resource),
+      counted = false,
+    } = window;
     const order = this.orders[window.order];
-    const id = sql`${sql.identifier(getTableName(this.resource.table))}.id`;
-    const direction = sql.raw((order.descending ?? false) === backwards ? 'asc' : 'desc');
     const bounds = { afterKey: after?.key, afterId: after?.id, beforeKey: before?.key, beforeId: before?.id };
-    const shape = `${window.order} ${!after} ${!before} ${backwards} ${limit}`;
+    const shape = `${window.order} ${!after} ${!before} ${backwards} ${limit} ${counted} ${wanted.key}`;
 
-    return this.#fetch(this.#rows, reader, selection, shape, bounds, (from, filters, visible) => {
+    const select: Select = (from, filters, visible) => {
+      const table = sql.identifier(getTableName(this.resource.table));
+      const id = sql`${table}.id`;
+      const direction = sql.raw((order.descending ?? false) === backwards ? 'asc' : 'desc');
       const key = order.key(visible);
       const beyond = (bound: string, larger: boolean): SQL =>
         sql`(${key}, ${id}) ${sql.raw(larger ? '>' : '<')} (${sql.placeholder(`${bound}Key`)}::${sql.raw(order.type)}, ${sql.placeholder(`${bound}Id`)}::uuid)`;
       if (after) filters.push(beyond('after', !order.descending));
       if (before) filters.push(beyond('before', order.descending ?? false));
       // A literal limit lets PostgreSQL settle on one plan for the statement.
-      return sql`select ${columnsOf(this.resource)}, to_json(${key}) #>> '{}' as "$key"
+      const page = sql`select ${table}.*, ${key} as "$order", ${counted ? sql`count(*) over ()` : sql`0`} as "$count"
         from ${from} where ${allOf(filters)} order by ${key} ${direction}, ${id} ${direction}
         limit ${sql.raw(limit === undefined ? 'all' : String(Math.trunc(limit)))}`;
-    });
+      const place = sql`${WANTED_ROW}."$order"`;
+      const more = [
+        order.type === 'text' ? sql`${place} as "$key"` : sql`to_json(${place}) #>> '{}' as "$key"`,
+      ];
+      if (counted) more.push(sql`${WANTED_ROW}."$count"`);
+      return sql`${selectWanted(reader.viewer, visible, wanted, page, ...more)}
+        order by ${place} ${direction}, ${WANTED_ROW}.id ${direction}`;
+    };
+    return this.#fetch(this.#rows, reader, selection, { shape, bounds, select, wanted });
+  }
+
+  /** Whether the rows are better counted with their page, since finding them is most of the work. */
+  countsWithPage({ viewer }: Reader): boolean {
+    return !viewPermits(viewer, this.resource).some(({ rule }) => rule.condition === always);
   }
 
   async count(reader: Reader, selection: Selection<FilterName>): Promise<number> {
-    const [total] = await this.#fetch(this.#counts, reader, selection, 'count', {}, (from, filters) => {
-      return sql`select count(*) as count from ${from} where ${allOf(filters)}`;
-    });
+    const select: Select = (from, filters) =>
+      sql`select count(*) as count from ${from} where ${allOf(filters)}`;
+    const [total] = await this.#fetch(this.#counts, reader, selection, { shape: 'count', select });
     return total?.count ?? 0;
   }
 
@@ -130,13 +167,11 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
     return { key: active.join(), values, conditions };
   }
 
-  #fetch<Result extends object>(
+  #fetch<Result extends Record<string, unknown>>(
     batches: Batches<Result[]>,
     reader: Reader,
     { filter, within }: Selection<FilterName>,
-    shape: string,
-    bounds: Values,
-    select: (from: SQL, filters: SQL[], visible: Visible) => SQL,
+    { shape, bounds, select, wanted = wholeRows(this.resource) }: Fetch,
   ): Promise<Result[]> {
     const narrowing = this.narrowing(filter);
     const values = { ...bounds, ...narrowing.values };
@@ -154,9 +189,10 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
         const one = {
           key,
           about: this.resource,
+          brief: within !== undefined && narrowing.key === '',
           build: (visible: Visible) => build(visible, sql`${sql.placeholder('parent')}::uuid`),
         };
-        const rows = await reader.query<Result>(one, { ...values, parent: parents[0] });
+        const rows = nestJoins(wanted, await reader.query<Result>(one, { ...values, parent: parents[0] }));
         return parents.map(() => rows);
       }
       const rows = await reader.query<Result & { $parent: number }>(
@@ -164,13 +200,13 @@ export class List<Row extends Identified, FilterName extends string, OrderName e
           key: `${key} each`,
           about: this.resource,
           build: (visible) => sql`select parent.number as "$parent", page.*
-            from unnest(${sql.placeholder('parents')}::uuid[]) with ordinality parent (id, number)
+            from unnest(${idsSql('parents')}) with ordinality parent (id, number)
             cross join lateral (${build(visible, sql`parent.id`)}) page`,
         },
         { ...values, parents },
       );
       const groups = parents.map((): Result[] => []);
-      for (const row of rows) groups[row.$parent - 1]?.push(row);
+      for (const row of nestJoins(wanted, rows)) groups[row.$parent - 1]?.push(row);
       return groups;
     });
   }

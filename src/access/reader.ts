@@ -5,10 +5,19 @@ import { prepare, type Statement, type Values } from '../db/statement.ts';
 import { type InputPath, notFound } from '../graphql/errors.ts';
 import { Batches } from './batches.ts';
 import { passes, type RowInHand } from './condition.ts';
-import { assertFiltered, columnsOf, permitSql, type Visible, visibleTo } from './filter.ts';
+import {
+  assertFiltered,
+  idsSql,
+  isDirect,
+  permitSql,
+  type Visible,
+  viewPermits,
+  visibleTo,
+} from './filter.ts';
 import type { Capability } from './matrix.ts';
 import type { Identified, Resource } from './resource.ts';
 import type { Permit, Viewer } from './viewer.ts';
+import { nestJoins, selectWanted, type Wanted, wholeRows } from './wanted.ts';
 
 interface Built extends Statement {
   /** The resources whose `afterRead` must see each run. */
@@ -23,6 +32,8 @@ export interface Query<Row extends object> {
   readonly build: (visible: Visible) => SQL;
   /** The resource that it fetches or counts, if there is one. Others that it reads only narrow that. */
   readonly about?: Resource;
+  /** It finds a few rows by their keys, and so may share a round trip with other requests' statements. */
+  readonly brief?: boolean;
   /** Carries the row's type. It has no value. */
   readonly row?: Row;
 }
@@ -30,8 +41,11 @@ export interface Query<Row extends object> {
 let queriesDefined = 0;
 
 /** A prepared read that is neither a lookup nor a list, such as an aggregate. Define it once, at module level. */
-export function defineQuery<Row extends object>(build: Query<Row>['build']): Query<Row> {
-  return { key: `query ${++queriesDefined}`, build };
+export function defineQuery<Row extends object>(
+  build: Query<Row>['build'],
+  options?: Pick<Query<Row>, 'brief'>,
+): Query<Row> {
+  return { key: `query ${++queriesDefined}`, build, ...options };
 }
 
 /** The one way to read a guarded table. Every statement that it sends holds the viewer's filter. */
@@ -50,7 +64,9 @@ export class Reader {
   query<Row extends object>(query: Query<Row>, values: Values = {}): Promise<Row[]> {
     const { viewer } = this;
     const statement = statementFor(viewer, query);
-    const result = this.#database.run<Row>(statement, { ...values, ...viewer.values });
+    const result = query.brief
+      ? this.#database.runBrief<Row>(statement, values, viewer.values)
+      : this.#database.run<Row>(statement, values, viewer.values);
     if (statement.watched.length === 0) return result;
     return result.then(async (rows) => {
       for (const resource of statement.watched) {
@@ -62,24 +78,44 @@ export class Reader {
   }
 
   /** The row, or null if it is hidden or missing. Calls made together share one statement. */
-  load<Row extends Identified>(resource: Resource<Row>, id: string): Promise<Row | null> {
-    return resource.lookups.load(this, '', id, async (ids) => {
+  load<Row extends Identified>(
+    resource: Resource<Row>,
+    id: string,
+    wanted = wholeRows(resource),
+  ): Promise<Row | null> {
+    return resource.lookups.load(this, wanted.key, id, async (ids) => {
+      const { viewer } = this;
+      // Where the ids alone pass a rule, such as the viewer's own, the statement can do without the costlier ones.
+      const permits = viewPermits(viewer, resource).filter(isDirect);
+      const directly = ids.every((id) =>
+        permits.some((permit) => passes(permit.rule.condition, { id }, viewer.membershipOf(permit).facts)),
+      );
+      const one = ids.length === 1;
       const rows = await this.query<Row>(
         {
-          key: `${resource.key} by id`,
+          key: `${resource.key} by id ${one} ${directly} ${wanted.key}`,
           about: resource,
-          build: (visible) => sql`select ${columnsOf(resource)} from ${visible(resource)} where ${withIds}`,
+          brief: true,
+          build: (visible) => {
+            const found = sql`select * from ${visible(resource, { directly })} where ${one ? withId : withIds}`;
+            return selectWanted(viewer, visible, wanted, found);
+          },
         },
-        { ids },
+        { id: ids[0], ids },
       );
-      const byId = new Map(rows.map((row) => [row.id, row]));
+      const byId = new Map(nestJoins(wanted, rows).map((row) => [row.id, row]));
       return ids.map((key) => byId.get(key) ?? null);
     });
   }
 
   /** The row, or the one refusal that hidden and missing rows share. */
-  async find<Row extends Identified>(resource: Resource<Row>, id: string, path?: InputPath): Promise<Row> {
-    const row = await this.load(resource, id);
+  async find<Row extends Identified>(
+    resource: Resource<Row>,
+    id: string,
+    path?: InputPath,
+    wanted?: Wanted,
+  ): Promise<Row> {
+    const row = await this.load(resource, id, wanted);
     if (!row) throw notFound(resource.name, path);
     return row;
   }
@@ -102,6 +138,7 @@ export class Reader {
       const verdicts = await this.query<{ id: string; passed: (boolean | null)[] }>(
         {
           key: `${resource.key} permits ${capability}`,
+          brief: true,
           build: (visible) => {
             const tests = permits.map((permit) => permitSql(permit, table, 'probe'));
             return sql`select id, array[${sql.join(tests, sql`, `)}] as passed from ${visible(resource)} where ${withIds}`;
@@ -141,7 +178,7 @@ function statementFor(viewer: Viewer, { key, build, about }: Query<object>): Bui
   return statement;
 }
 
-// The subquery hides how many ids there are. Given only a few, PostgreSQL would plan the statement anew each time.
-export const anyOfIds = sql`any((select ${sql.placeholder('ids')}::uuid[])::uuid[])`;
+export const anyOfIds = sql`any(${idsSql('ids')})`;
+const withId = sql`id = ${sql.placeholder('id')}::uuid`;
 const withIds = sql`id = ${anyOfIds}`;
 const checks = new Batches<Permit | null>();

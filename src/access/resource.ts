@@ -51,7 +51,7 @@ export interface Read {
   readonly database: Database;
   readonly viewer: Viewer;
   readonly resource: Resource;
-  /** Empty if the statement yields something other than the resource's rows. */
+  /** With at least their `id` and any `kind`. Empty if the statement yields something other than the resource's rows. */
   readonly rows: readonly object[];
 }
 

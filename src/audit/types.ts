@@ -44,7 +44,7 @@ builder.objectFields(AuditEntry, (t) => ({
 }));
 
 relationField(AuditEntry, 'actor', User, {
-  id: (entry) => entry.actorId,
+  id: 'actorId',
   description: 'Who did it. Null for a guest and for the command line.',
 });
 

@@ -3,6 +3,7 @@ import { drizzle, type PostgresJsQueryResultHKT, PostgresJsSession } from 'drizz
 import postgres, { type Sql } from 'postgres';
 import { isDeadlock } from './failures.ts';
 import { withStatementLimit } from './pooler.ts';
+import { SharedTrips, send } from './shared-trips.ts';
 import { bind, CASING, type Statement, type Values } from './statement.ts';
 
 const TIMESTAMPTZ_OID = 1184;
@@ -19,11 +20,13 @@ export class Database {
     readonly client: Sql,
   ) {}
 
-  run<Row extends object>(statement: Statement, values: Values = {}): Promise<Row[]> {
-    return this.client.unsafe<Row[]>(statement.text, bind(statement, values), {
-      prepare: true,
-      simple: false,
-    });
+  run<Row extends object>(statement: Statement, values?: Values, overriding?: Values): Promise<Row[]> {
+    return send<Row>(this.client, statement, bind(statement, values, overriding));
+  }
+
+  /** For a read of a few rows by their keys. On the pool, it may share its round trip with others. */
+  runBrief<Row extends object>(statement: Statement, values?: Values, overriding?: Values): Promise<Row[]> {
+    return this.run(statement, values, overriding);
   }
 
   /** For bulk work: plans afresh, since a plan kept from a run over a few rows can take quadratic time over many. */
@@ -41,6 +44,8 @@ export class Database {
 }
 
 export class Pool extends Database {
+  readonly #trips: SharedTrips | undefined;
+
   constructor(
     orm: Orm,
     client: Sql,
@@ -48,6 +53,16 @@ export class Pool extends Database {
     private readonly statementSeconds?: number,
   ) {
     super(orm, client);
+    this.#trips = statementSeconds ? undefined : new SharedTrips(client);
+  }
+
+  override runBrief<Row extends object>(
+    statement: Statement,
+    values?: Values,
+    overriding?: Values,
+  ): Promise<Row[]> {
+    if (!this.#trips) return this.run(statement, values, overriding);
+    return this.#trips.run(statement, bind(statement, values, overriding));
   }
 
   /** Runs the work again if PostgreSQL ends it to break a deadlock, so it must do nothing outside the database. */

@@ -20,13 +20,48 @@ export function prepare(query: SQL): Statement {
     if (!is(param, Placeholder)) throw new Error(`A prepared statement takes placeholders only: ${text}`);
     return param.name;
   });
+  return sharingParameters(text, placeholders);
+}
+
+/** A placeholder that comes again with the same cast is sent once. */
+function sharingParameters(numbered: string, names: readonly string[]): Statement {
+  const numbers = new Map<string, number>();
+  const placeholders: string[] = [];
+  const text = numbered.replace(/\$(\d+)(::uuid(?:\[\])?)?/g, (_, number: string, cast = '') => {
+    const name = names[Number(number) - 1] ?? '';
+    const key = cast ? `${name}${cast}` : number;
+    if (!numbers.has(key)) numbers.set(key, placeholders.push(name));
+    return `$${numbers.get(key)}${cast}`;
+  });
   return { text, placeholders };
 }
 
-export function bind(statement: Statement, values: Values): postgres.SerializableParameter[] {
+/** Where two sets of values have the same name, the second one's counts. */
+export function bind(
+  statement: Statement,
+  values: Values = {},
+  overriding: Values = {},
+): postgres.SerializableParameter[] {
   return statement.placeholders.map((name) => {
-    const value = values[name];
+    const value = overriding[name] === undefined ? values[name] : overriding[name];
     if (value === undefined) throw new Error(`No value for the placeholder "${name}".`);
     return value;
   });
+}
+
+const MOST_KEPT = 1000;
+/** The driver replaces a connection after 30 to 60 minutes, and only that frees its plans. */
+const KEPT_MILLISECONDS = 30 * 60_000;
+const kept = { texts: new Set<string>(), until: 0 };
+
+/** Clients can ask for endless different statements, so only so many get a plan kept in PostgreSQL's memory. */
+export function mayKeepPlan({ text }: Statement): boolean {
+  if (kept.texts.has(text)) return true;
+  if (kept.texts.size >= MOST_KEPT) {
+    if (Date.now() < kept.until) return false;
+    kept.texts.clear();
+  }
+  if (kept.texts.size === 0) kept.until = Date.now() + KEPT_MILLISECONDS;
+  kept.texts.add(text);
+  return true;
 }

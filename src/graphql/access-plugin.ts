@@ -13,6 +13,7 @@ import SchemaBuilder, {
 } from '@pothos/core';
 import type { GraphQLFieldResolver } from 'graphql';
 import type { RowInHand } from '../access/condition.ts';
+import { checkKey } from '../access/wanted.ts';
 import { Context } from './context.ts';
 import { directiveFor } from './directives.ts';
 import { type ClientError, forbidden, unauthenticated } from './errors.ts';
@@ -137,7 +138,10 @@ type RowCheck = (row: RowInHand, args: unknown, context: Context) => boolean | P
 
 function authScopesFor(rule: AccessRule): { rule: AccessRule } | RowCheck {
   if (rule.check !== 'ON_ROW') return { rule };
+  const answer = checkKey(rule.resource, rule.capabilities[0]);
   return (row, _args, { read }) => {
+    const answered = row[answer];
+    if (typeof answered === 'boolean') return answered;
     const permit = read.permit(rule.resource, rule.capabilities[0], row);
     return permit instanceof Promise ? permit.then(Boolean) : permit !== null;
   };

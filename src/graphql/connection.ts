@@ -1,9 +1,11 @@
 import type { ArgBuilder, EnumRef, InputObjectRef, ObjectRef } from '@pothos/core';
 import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { GraphQLResolveInfo } from 'graphql';
 import { byText, byTime, type Filter, List, type Order, reversed, type Selection } from '../access/list.ts';
 import type { Reader } from '../access/reader.ts';
 import type { Identified } from '../access/resource.ts';
 import { builder, type Types } from './builder.ts';
+import { foreseeConnection, reading } from './look-ahead.ts';
 import type { NodeType } from './node.ts';
 import {
   type Connection,
@@ -147,6 +149,8 @@ export class Lists<Row extends Identified, FilterName extends string, Input exte
     reader: Reader,
     args: PageArguments & { readonly orderBy?: string | null; readonly filter?: FilterValues | null },
     { filter, within }: Selection<FilterName> = {},
+    /** Given the field's own, the page brings only what is selected, with its to-one relations. */
+    info?: GraphQLResolveInfo,
   ): Connection<Row> {
     const selection = { filter: { ...args.filter, ...filter }, within };
     return openConnection<Row, string, string>(
@@ -155,6 +159,7 @@ export class Lists<Row extends Identified, FilterName extends string, Input exte
       selection,
       args.orderBy ?? this.#defaultOrder,
       args,
+      info && foreseeConnection(this.list.resource, info),
     );
   }
 
@@ -172,7 +177,7 @@ export class Lists<Row extends Identified, FilterName extends string, Input exte
         description,
         access: this.access,
         args: this.arguments(t.arg),
-        resolve: (_, args, { read }) => this.open(read, args),
+        resolve: (_, args, { read }, info) => this.open(read, args, {}, info),
       }),
     );
   }
@@ -185,6 +190,7 @@ export class Lists<Row extends Identified, FilterName extends string, Input exte
         nullable: true,
         description,
         access: this.access,
+        ...reading('id'),
         resolve: (row, _, { read }): Promise<Identified[]> => this.all(read, within, row.id),
       }),
     );
@@ -200,7 +206,8 @@ export class Lists<Row extends Identified, FilterName extends string, Input exte
         description,
         access: this.access,
         args: this.arguments(t.arg),
-        resolve: (row, args, { read }) => this.open(read, args, { within: [within, row.id] }),
+        ...reading('id'),
+        resolve: (row, args, { read }, info) => this.open(read, args, { within: [within, row.id] }, info),
       }),
     );
   }

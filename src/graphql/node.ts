@@ -1,12 +1,14 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Identified, Resource } from '../access/resource.ts';
 import type { Module } from '../access/role.ts';
+import { joinKey } from '../access/wanted.ts';
 import { builder, type Types } from './builder.ts';
 import { CapabilityEnum } from './capability-enum.ts';
 import type { Change } from './change.ts';
 import type { Context } from './context.ts';
-import { badInput } from './errors.ts';
+import { badInput, notFound } from './errors.ts';
 import { anyId, globalId, idOf, parseGlobalId } from './ids.ts';
+import { foreseeRow, reading } from './look-ahead.ts';
 import { type AccessRule, filtered, signedIn } from './rule.ts';
 
 export type NodeType<Row extends Identified> = ObjectRef<Types, Row> & { readonly resource: Resource<Row> };
@@ -35,7 +37,11 @@ export function nodeType<Row extends Identified>(
     description,
     access,
     fields: (t) => ({
-      id: t.id({ description: ID_DESCRIPTION, resolve: (row) => globalId(resource, row.id) }),
+      id: t.id({
+        description: ID_DESCRIPTION,
+        ...reading('id'),
+        resolve: (row) => globalId(resource, row.id),
+      }),
       viewerCan: t.field({
         type: [CapabilityEnum],
         description: 'The capabilities that the viewer holds on this object.',
@@ -89,36 +95,57 @@ export function lookupField(name: string, type: NodeType<Identified>): void {
       description: `One ${type.name} by its id. A hidden one and a missing one both give null and \`FORBIDDEN\`.`,
       access: filtered(type.resource),
       args: { id: t.arg.id({ required: true, validate: idOf(type) }) },
-      resolve: (_, { id }, { read }) => read.find(type.resource, id),
+      resolve: (_, { id }, { read }, info) =>
+        read.find(type.resource, id, undefined, foreseeRow(type.resource, info)),
     }),
   );
 }
 
+/** The column that holds the target's id, which lets it be fetched with its parent; or else a function. */
+type IdIn<Row, Id> =
+  | { [Name in keyof Row & string]: Row[Name] extends Id ? Name : never }[keyof Row & string]
+  | ((row: Row) => Id);
+
 type Relation<Row> = { readonly description: string } & (
-  | { readonly id: (row: Row) => string | null; readonly required?: false }
+  | { readonly id: IdIn<Row, string | null>; readonly required?: false }
   /** Only where the policies show the target to everyone who sees the parent. */
-  | { readonly id: (row: Row) => string; readonly required: true }
+  | { readonly id: IdIn<Row, string>; readonly required: true }
 );
 
+type Related = Identified | null;
+
 /** Adds a to-one relation. A hidden target is null, with no error. */
-export function relationField<Row>(
+export function relationField<Row extends object>(
   parent: ObjectRef<Types, Row>,
   name: string,
   target: NodeType<Identified>,
-  relation: Relation<Row>,
+  { id: idIn, required, description }: Relation<Row>,
 ): void {
-  const field = { type: target, description: relation.description, access: filtered(target.resource) };
+  const { resource } = target;
+  const extensions = typeof idIn === 'string' ? { relation: { column: idIn, resource } } : {};
+  const field = { type: target, description, access: filtered(resource), extensions };
+  const joined = joinKey(name);
+
+  function related(row: Row, _: unknown, { read }: Context): Related | Promise<Related> {
+    const fetched: Related | undefined = Reflect.get<object, string>(row, joined);
+    if (fetched !== undefined) return fetched;
+    const id = typeof idIn === 'string' ? row[idIn] : idIn(row);
+    return typeof id === 'string' ? read.load(resource, id) : null;
+  }
+  function found(row: Related): Identified {
+    if (!row) throw notFound(resource.name);
+    return row;
+  }
   builder.objectField(parent, name, (t) =>
-    relation.required
-      ? t.field({ ...field, resolve: (row, _, { read }) => read.find(target.resource, relation.id(row)) })
-      : t.field({
+    required
+      ? t.field({
           ...field,
-          nullable: true,
-          resolve: (row, _, { read }) => {
-            const id = relation.id(row);
-            return id === null ? null : read.load(target.resource, id);
+          resolve: (row, args, context) => {
+            const result = related(row, args, context);
+            return result instanceof Promise ? result.then(found) : found(result);
           },
-        }),
+        })
+      : t.field({ ...field, nullable: true, resolve: related }),
   );
 }
 

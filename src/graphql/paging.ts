@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { List, Order, Placed, Position, Selection } from '../access/list.ts';
 import type { Reader } from '../access/reader.ts';
 import type { Identified } from '../access/resource.ts';
+import type { Wanted } from '../access/wanted.ts';
 import { badInput, limitExceeded } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { calendarDay, isoInstant } from './scalars.ts';
@@ -32,32 +33,51 @@ export interface Connection<Row> {
   readonly count: () => Promise<number>;
 }
 
+/** What the selection below a connection will ask of it. */
+export interface Foreseen {
+  readonly wanted?: Wanted;
+  readonly pageAndCount?: boolean;
+}
+
 export function openConnection<Row extends Identified, FilterName extends string, OrderName extends string>(
   reader: Reader,
   list: List<Row, FilterName, OrderName>,
   selection: Selection<FilterName>,
   order: OrderName,
   args: PageArguments,
+  { wanted, pageAndCount = false }: Foreseen = {},
 ): Connection<Row> {
   const { size, backwards } = pageSize(args);
   const after = parseCursor(args.after, 'after', order, list.orders[order]);
   const before = parseCursor(args.before, 'before', order, list.orders[order]);
 
-  const fetchPage = async (): Promise<Page<Row>> => {
+  const counted = pageAndCount && !after && !before && list.countsWithPage(reader);
+
+  const fetchPage = async (): Promise<Page<Row> & { count: number }> => {
     const limit = (FETCH_SIZES.find((fetchSize) => fetchSize >= size) ?? size) + 1;
-    const fetched = await list.rows(reader, selection, { order, after, before, backwards, limit });
+    const fetched = await list.rows(reader, selection, {
+      order,
+      after,
+      before,
+      backwards,
+      limit,
+      wanted,
+      counted,
+    });
     const rows = fetched.slice(0, size);
     if (backwards) rows.reverse();
     const more = fetched.length > size;
     return {
       rows,
+      count: fetched[0]?.$count ?? 0,
       hasNextPage: backwards ? before !== undefined : more,
       hasPreviousPage: backwards ? more : after !== undefined,
       cursorOf: (index) => cursorFor(order, rows[index]),
     };
   };
-  let page: Promise<Page<Row>> | undefined;
-  return { page: () => (page ??= fetchPage()), count: () => list.count(reader, selection) };
+  let fetching: ReturnType<typeof fetchPage> | undefined;
+  const page = () => (fetching ??= fetchPage());
+  return { page, count: async () => (counted ? (await page()).count : list.count(reader, selection)) };
 }
 
 export function pageSize({ first, last }: PageArguments): { size: number; backwards: boolean } {

@@ -56,6 +56,10 @@ function compile(schema: GraphQLSchema, document: DocumentNode): Compiled | unde
         // It applies a condition on one use of a fragment to the other uses too.
         if (document.definitions.length > 1) supported = false;
       },
+      Field({ alias }) {
+        // It gives `a_b` the resolver info of `a { b }`, and the look-ahead would fetch for the wrong one.
+        if (alias?.value.includes('_')) supported = false;
+      },
       VariableDefinition({ variable: { name }, defaultValue }) {
         if (defaultValue) defaulted.add(name.value);
         // It would read a variable such as $toString from the prototype.

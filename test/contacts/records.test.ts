@@ -259,8 +259,8 @@ test('pages follow one another, in as many statements for many rows as for few',
     ['Adam', 'bo', 'Émile', 'Eve'],
     ['Fay', 'zed'],
   ]);
-  // The viewer, the page, the count, and the permissions of the page's rows.
-  expect(await statementsFor(() => reader.client.ok(PeoplePage))).toBe(4);
+  // The viewer, the page with its count, and the permissions of the page's rows.
+  expect(await statementsFor(() => reader.client.ok(PeoplePage))).toBe(3);
   const inDepth = (first: number) => statementsFor(() => reader.client.ok(PeopleInDepth, { first }));
   await inDepth(6);
   expect(await inDepth(6)).toBe(await inDepth(2));

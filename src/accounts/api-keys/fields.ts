@@ -38,7 +38,7 @@ builder.objectFields(ApiKey, (t) => ({
 }));
 relationField(ApiKey, 'maker', User, {
   description: 'The account that it acts as.',
-  id: (key) => key.makerId,
+  id: 'makerId',
 });
 
 lookupField('apiKey', ApiKey);

@@ -43,10 +43,10 @@ builder.objectFields(Invitation, (t) => ({
     description: 'When it was accepted.',
   }),
 }));
-relationField(Invitation, 'invitedBy', User, { description: 'Who made it.', id: (row) => row.invitedById });
+relationField(Invitation, 'invitedBy', User, { description: 'Who made it.', id: 'invitedById' });
 relationField(Invitation, 'acceptedBy', User, {
   description: 'Who accepted it.',
-  id: (row) => row.acceptedById,
+  id: 'acceptedById',
 });
 
 lookupField('invitation', Invitation);

@@ -45,7 +45,7 @@ builder.objectFields(Policy, (t) => ({
 }));
 relationField(Policy, 'currentVersion', PolicyVersion, {
   description: 'The version published last. Null until the first.',
-  id: (policy) => policy.currentVersionId,
+  id: 'currentVersionId',
 });
 
 builder.objectFields(PolicyVersion, (t) => ({
@@ -60,10 +60,10 @@ builder.objectFields(PolicyAcceptance, (t) => ({
   purpose: t.expose('purpose', { type: AcceptancePurpose, description: 'What it was for.' }),
   acceptedAt: t.expose('acceptedAt', { type: 'DateTime', description: 'When it was given.' }),
 }));
-relationField(PolicyAcceptance, 'user', User, { description: 'Who accepted.', id: (row) => row.userId });
+relationField(PolicyAcceptance, 'user', User, { description: 'Who accepted.', id: 'userId' });
 relationField(PolicyAcceptance, 'version', PolicyVersion, {
   description: 'What they accepted.',
-  id: (row) => row.versionId,
+  id: 'versionId',
   required: true,
 });
 

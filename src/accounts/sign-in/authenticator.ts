@@ -90,7 +90,7 @@ export class Authenticator {
     if (expiresAt !== undefined && expiresAt <= Date.now()) return this.#guest(PROBLEMS.expired);
     const { userId, apiKeyId, signInId = null } = identity;
     const statement = apiKeyId ? this.#byApiKey : this.#bySignIn;
-    const [row] = await this.pool.run<Loaded>(statement, { userId, id: apiKeyId ?? signInId });
+    const [row] = await this.pool.runBrief<Loaded>(statement, { userId, id: apiKeyId ?? signInId });
     if (!row) return this.#guest(apiKeyId ? PROBLEMS.apiKey : PROBLEMS.ended);
     if (signingKeyId && !row.signingKeyIds.includes(signingKeyId)) return this.#guest(PROBLEMS.invalid);
     if (row.signingKeyIds[0] !== this.signer.keyId) await this.signer.takeNewestKey();

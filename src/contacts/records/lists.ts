@@ -101,7 +101,8 @@ for (const [name, what, lists] of [
       description: `The ${what} that the viewer may see.`,
       access: lists.access,
       args: { search: t.arg.string(SEARCH), ...lists.arguments(t.arg) },
-      resolve: (_, args, { read }) => lists.open(read, args, { filter: { searchArgument: args.search } }),
+      resolve: (_, args, { read }, info) =>
+        lists.open(read, args, { filter: { searchArgument: args.search } }, info),
     }),
   );
   lists.fieldOn(Workspace, name, 'workspaceId', `The ${what} that are open to it.`);

@@ -43,9 +43,9 @@ builder.objectFields(RecordShare, (t) => ({
     resolve: async ({ recordId }, _, { read }) => sharesInEffect(await read.find(recordResource, recordId)),
   }),
 }));
-relationField(RecordShare, 'user', User, { id: (share) => share.userId, description: 'Who holds it.' });
+relationField(RecordShare, 'user', User, { id: 'userId', description: 'Who holds it.' });
 relationField(RecordShare, 'sharedBy', User, {
-  id: (share) => share.sharedById,
+  id: 'sharedById',
   description: 'Who gave it. Null if the viewer may not see that account.',
 });
 

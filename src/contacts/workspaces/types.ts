@@ -57,11 +57,11 @@ builder.objectFields(WorkspaceMember, (t) => ({
   createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When they were added.' }),
 }));
 relationField(WorkspaceMember, 'user', User, {
-  id: (member) => member.userId,
+  id: 'userId',
   description: 'Their account.',
 });
 relationField(WorkspaceMember, 'workspace', Workspace, {
-  id: (member) => member.workspaceId,
+  id: 'workspaceId',
   required: true,
   description: 'The workspace.',
 });

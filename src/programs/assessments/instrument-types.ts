@@ -67,7 +67,7 @@ builder.objectFields(InstrumentVersion, (t) => ({
   createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was written.' }),
 }));
 relationField(InstrumentVersion, 'instrument', Instrument, {
-  id: (version) => version.instrumentId,
+  id: 'instrumentId',
   required: true,
   description: 'What it is a version of.',
 });

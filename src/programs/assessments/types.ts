@@ -41,12 +41,12 @@ builder.objectFields(AssessmentRound, (t) => ({
   }),
 }));
 relationField(AssessmentRound, 'cohort', Cohort, {
-  id: (round) => round.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
 relationField(AssessmentRound, 'instrumentVersion', InstrumentVersion, {
-  id: (round) => round.instrumentVersionId,
+  id: 'instrumentVersionId',
   required: true,
   description: 'The questions that it asks.',
 });
@@ -91,7 +91,7 @@ const AnswerObject = builder.objectRef<Answer>('Answer').implement({
   }),
 });
 relationField(AnswerObject, 'child', Child, {
-  id: (answer) => answer.childId,
+  id: 'childId',
   description: 'Whom it is about, in a children round.',
 });
 
@@ -114,17 +114,17 @@ builder.objectFields(Assessment, (t) => ({
   }),
 }));
 relationField(Assessment, 'round', AssessmentRound, {
-  id: (row) => row.roundId,
+  id: 'roundId',
   required: true,
   description: 'Its round.',
 });
 relationField(Assessment, 'enrollment', Enrollment, {
-  id: (row) => row.enrollmentId,
+  id: 'enrollmentId',
   required: true,
   description: 'Who owes it.',
 });
 relationField(Assessment, 'classroom', Classroom, {
-  id: (row) => row.classroomId,
+  id: 'classroomId',
   description: 'Its classroom, in a children round.',
 });
 

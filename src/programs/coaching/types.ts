@@ -44,17 +44,17 @@ builder.objectFields(CoachingSession, (t) => ({
   }),
 }));
 relationField(CoachingSession, 'cohort', Cohort, {
-  id: (row) => row.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
 relationField(CoachingSession, 'mentor', Enrollment, {
-  id: (row) => row.mentorId,
+  id: 'mentorId',
   required: true,
   description: 'Who is coached.',
 });
 relationField(CoachingSession, 'coach', User, {
-  id: (row) => row.coachId,
+  id: 'coachId',
   description: 'Who coaches, if the viewer sees their account.',
 });
 

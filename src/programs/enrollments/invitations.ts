@@ -33,11 +33,11 @@ const InvitedEnrollment = builder
       }),
     }),
   });
-relationField(InvitedEnrollment, 'cohort', Cohort, { description: 'Its cohort.', id: (row) => row.cohortId });
-relationField(InvitedEnrollment, 'center', Center, { description: 'Its center.', id: (row) => row.centerId });
+relationField(InvitedEnrollment, 'cohort', Cohort, { description: 'Its cohort.', id: 'cohortId' });
+relationField(InvitedEnrollment, 'center', Center, { description: 'Its center.', id: 'centerId' });
 relationField(InvitedEnrollment, 'district', District, {
   description: 'Its district.',
-  id: (row) => row.districtId,
+  id: 'districtId',
 });
 
 builder.objectField(Invitation, 'enrollment', (t) =>

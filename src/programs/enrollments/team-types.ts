@@ -11,11 +11,11 @@ import { teachingAssignments, teams } from './tables.ts';
 
 builder.objectFields(Team, (t) => ({ name: t.exposeString('name', { description: "The team's name." }) }));
 relationField(Team, 'cohort', Cohort, {
-  id: (team) => team.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
-relationField(Team, 'center', Center, { id: (team) => team.centerId, description: 'Its center.' });
+relationField(Team, 'center', Center, { id: 'centerId', description: 'Its center.' });
 
 const teamLists = new Lists(Team, {
   input: builder.inputType('TeamFilter', {
@@ -42,12 +42,12 @@ teamLists.fieldOn(Cohort, 'teams', 'cohortId', 'Its teams.');
 teamLists.fieldOn(Center, 'teams', 'centerId', 'Its teams, in every cohort.');
 
 relationField(TeachingAssignment, 'enrollment', Enrollment, {
-  id: (row) => row.enrollmentId,
+  id: 'enrollmentId',
   required: true,
   description: 'Who teaches.',
 });
 relationField(TeachingAssignment, 'classroom', Classroom, {
-  id: (row) => row.classroomId,
+  id: 'classroomId',
   required: true,
   description: 'Where they teach.',
 });

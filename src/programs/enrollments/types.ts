@@ -30,24 +30,24 @@ builder.objectFields(Enrollment, (t) => ({
   createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was made.' }),
 }));
 relationField(Enrollment, 'user', User, {
-  id: (row) => row.userId,
+  id: 'userId',
   required: true,
   description: 'Who is enrolled.',
 });
 relationField(Enrollment, 'cohort', Cohort, {
-  id: (row) => row.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'In which cohort.',
 });
 relationField(Enrollment, 'center', Center, {
-  id: (row) => row.centerId,
+  id: 'centerId',
   description: 'Its center. Only a district leader may have none.',
 });
 relationField(Enrollment, 'district', District, {
-  id: (row) => row.districtId,
+  id: 'districtId',
   description: 'The district that it names itself, if any.',
 });
-relationField(Enrollment, 'team', Team, { id: (row) => row.teamId, description: 'Its team, if any.' });
+relationField(Enrollment, 'team', Team, { id: 'teamId', description: 'Its team, if any.' });
 
 export const byUserName: Order = {
   type: 'text',

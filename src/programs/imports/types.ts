@@ -94,11 +94,11 @@ builder.objectFields(Import, (t) => ({
   }),
 }));
 relationField(Import, 'cohort', Cohort, {
-  id: (stored) => stored.cohortId,
+  id: 'cohortId',
   description: 'The cohort that it goes into.',
 });
 relationField(Import, 'createdBy', User, {
-  id: (stored) => stored.createdById,
+  id: 'createdById',
   description: 'Who uploaded it.',
 });
 

@@ -38,17 +38,17 @@ builder.objectFields(ActivityOverride, (t) => ({
   revokedAt: t.expose('revokedAt', { type: 'DateTime', nullable: true, description: 'When it was revoked.' }),
 }));
 relationField(ActivityOverride, 'enrollment', Enrollment, {
-  id: (row) => row.enrollmentId,
+  id: 'enrollmentId',
   required: true,
   description: 'For whom.',
 });
 relationField(ActivityOverride, 'activity', Activity, {
-  id: (row) => row.activityId,
+  id: 'activityId',
   required: true,
   description: 'In which activity.',
 });
 relationField(ActivityOverride, 'appliedBy', User, {
-  id: (row) => row.appliedById,
+  id: 'appliedById',
   description: 'Who applied it.',
 });
 

@@ -24,6 +24,7 @@ interface Step {
 const progressOf = defineQuery<ProgressRow>(
   (visible) => sql`select ${columnsOf(progressResource)} from ${visible(progressResource)}
     where ${activityProgress.enrollmentId} = ${anyOfIds}`,
+  { brief: true },
 );
 
 const batches = new Batches<Journey['progress']>();
@@ -139,12 +140,12 @@ builder.objectFields(CompletionChange, (t) => ({
   at: t.expose('at', { type: 'DateTime', description: 'When it changed.' }),
 }));
 relationField(CompletionChange, 'enrollment', Enrollment, {
-  id: (row) => row.enrollmentId,
+  id: 'enrollmentId',
   required: true,
   description: 'Whose it is.',
 });
 relationField(CompletionChange, 'activity', Activity, {
-  id: (row) => row.activityId,
+  id: 'activityId',
   required: true,
   description: 'The activity. It may since have been archived, or be in a former pathway.',
 });

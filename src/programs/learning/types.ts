@@ -37,16 +37,16 @@ builder.objectFields(Pathway, (t) => ({
   }),
 }));
 relationField(Pathway, 'cohort', Cohort, {
-  id: (row) => row.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
 relationField(Enrollment, 'pathway', Pathway, {
-  id: (row) => row.pathwayId,
+  id: 'pathwayId',
   description: 'The pathway that it follows: the assigned one, or else the default of its role.',
 });
 relationField(Enrollment, 'assignedPathway', Pathway, {
-  id: (row) => row.assignedPathwayId,
+  id: 'assignedPathwayId',
   description: 'The pathway that staff assigned, if any.',
 });
 
@@ -105,7 +105,7 @@ const UnlockRules = builder.objectRef<ActivityRow>('UnlockRules').implement({
   }),
 });
 relationField(UnlockRules, 'delayAfter', Activity, {
-  id: (row) => row.delayAfterId,
+  id: 'delayAfterId',
   description: 'The activity whose completion starts the delay.',
 });
 
@@ -129,12 +129,12 @@ builder.objectFields(Activity, (t) => ({
   unlockRules: t.field({ type: UnlockRules, description: 'When it opens.', resolve: (row) => row }),
 }));
 relationField(Activity, 'pathway', Pathway, {
-  id: (row) => row.pathwayId,
+  id: 'pathwayId',
   required: true,
   description: 'Its pathway.',
 });
 relationField(Activity, 'round', AssessmentRound, {
-  id: (row) => row.roundId,
+  id: 'roundId',
   description: 'Its assessment round, if it is of that kind.',
 });
 
@@ -152,6 +152,7 @@ export const activityLists = new Lists(Activity, {
   filters: {
     cohortId: matching(activities.cohortId),
     pathwayId: matching(activities.pathwayId),
+    currentIn: (id) => sql`${activities.pathwayId} = ${id} and ${activities.archivedAt} is null`,
     kind: matching(activities.kind),
     search: (term) => contains(term, activities.title),
     archived: having(activities.archivedAt),
@@ -166,9 +167,5 @@ lookupField('activity', Activity);
 activityLists.rootField('activities', 'The activities of the cohorts that the viewer may see.');
 
 export function currentActivities(read: Reader, pathwayId: string): Promise<ActivityRow[]> {
-  return activityLists.list.rows(
-    read,
-    { filter: { archived: false }, within: ['pathwayId', pathwayId] },
-    { order: 'POSITION' },
-  );
+  return activityLists.all(read, 'currentIn', pathwayId);
 }

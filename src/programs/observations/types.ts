@@ -17,7 +17,7 @@ builder.objectFields(ObservationForm, (t) => ({
   questions: t.expose('questions', { type: [QuestionObject], description: 'In the order of asking.' }),
 }));
 relationField(ObservationForm, 'cohort', Cohort, {
-  id: (form) => form.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
@@ -59,20 +59,20 @@ builder.objectFields(Observation, (t) => ({
   }),
 }));
 relationField(Observation, 'cohort', Cohort, {
-  id: (row) => row.cohortId,
+  id: 'cohortId',
   required: true,
   description: 'Its cohort.',
 });
 relationField(Observation, 'form', ObservationForm, {
-  id: (row) => row.formId,
+  id: 'formId',
   description: 'Its form, if it has more than notes.',
 });
 relationField(Observation, 'mentor', Enrollment, {
-  id: (row) => row.mentorId,
+  id: 'mentorId',
   description: "Who wrote it, if they are in the viewer's scope.",
 });
 relationField(Observation, 'teacher', Enrollment, {
-  id: (row) => row.teacherId,
+  id: 'teacherId',
   description: "Whom it is about, if they are in the viewer's scope.",
 });
 

@@ -38,7 +38,7 @@ builder.objectFields(Center, (t) => ({
   code: t.exposeString('code', { nullable: true, description: 'A short name that no other center has.' }),
 }));
 relationField(Center, 'district', District, {
-  id: (center) => center.districtId,
+  id: 'districtId',
   description: 'Its district, if any.',
 });
 
@@ -81,7 +81,7 @@ builder.objectFields(Classroom, (t) => ({
   name: t.exposeString('name', { description: "The classroom's name." }),
 }));
 relationField(Classroom, 'center', Center, {
-  id: (classroom) => classroom.centerId,
+  id: 'centerId',
   description: 'Its center.',
 });
 
@@ -118,7 +118,7 @@ builder.objectFields(Child, (t) => ({
   }),
 }));
 relationField(Child, 'classroom', Classroom, {
-  id: (child) => child.classroomId,
+  id: 'classroomId',
   description: 'Their classroom.',
 });
 

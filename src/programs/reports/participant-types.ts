@@ -26,11 +26,11 @@ const ParticipantReport = builder.objectRef<EnrollmentRow>('ParticipantReport').
   }),
 });
 relationField(ParticipantReport, 'enrollment', Enrollment, {
-  id: (row) => row.id,
+  id: 'id',
   description: 'Who it is.',
 });
 relationField(ParticipantReport, 'pathway', Pathway, {
-  id: (row) => row.pathwayId,
+  id: 'pathwayId',
   description: 'What they follow.',
 });
 

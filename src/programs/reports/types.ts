@@ -40,7 +40,7 @@ const ActivityReport = builder.objectRef<ActivityTotals>('ActivityReport').imple
   }),
 });
 relationField(ActivityReport, 'activity', Activity, {
-  id: (row) => row.activityId,
+  id: 'activityId',
   required: true,
   description: 'The activity.',
 });

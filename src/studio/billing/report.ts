@@ -57,7 +57,7 @@ const PaymentTotals = builder.objectRef<Totals>('PaymentTotals').implement({
   }),
 });
 relationField(PaymentTotals, 'instructor', User, {
-  id: (row) => row.instructorId,
+  id: 'instructorId',
   description: 'In `byInstructor`, whose sums these are.',
 });
 

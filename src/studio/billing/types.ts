@@ -53,7 +53,7 @@ builder.objectFields(Payment, (t) => ({
   }),
 }));
 partyFields(Payment);
-relationField(Payment, 'booking', Booking, { id: (row) => row.bookingId, description: 'What it pays for.' });
+relationField(Payment, 'booking', Booking, { id: 'bookingId', description: 'What it pays for.' });
 
 export const PaymentFilter = builder.inputType('PaymentFilter', {
   description: 'Narrows payments, their report or its export.',

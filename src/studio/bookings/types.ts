@@ -1,13 +1,14 @@
+import type { ObjectRef } from '@pothos/core';
 import { sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { byTime, type Filter, having, List, matching, reversed, toVisible } from '../../access/list.ts';
-import type { Identified } from '../../access/resource.ts';
 import { acceptanceLists } from '../../accounts/policies/types.ts';
 import { User } from '../../accounts/users/types.ts';
+import type { Types } from '../../graphql/builder.ts';
 import { builder, type InputFields } from '../../graphql/builder.ts';
 import { Lists } from '../../graphql/connection.ts';
 import { idOf } from '../../graphql/ids.ts';
-import { lookupField, type NodeType, relationField } from '../../graphql/node.ts';
+import { lookupField, relationField } from '../../graphql/node.ts';
 import { filtered, onRow } from '../../graphql/rule.ts';
 import { Booking, ClassMeeting, IntakeQuestion, Lesson, Offering } from '../nodes.ts';
 import { byPosition } from '../rows.ts';
@@ -16,10 +17,10 @@ import { bookings, intakeAnswers, lessons } from './tables.ts';
 
 type Party = 'offeringId' | 'instructorId' | 'studentId';
 
-export function partyFields<Row extends Identified & Record<Party, string>>(type: NodeType<Row>): void {
-  relationField(type, 'offering', Offering, { id: (row) => row.offeringId, description: 'What was booked.' });
-  relationField(type, 'instructor', User, { id: (row) => row.instructorId, description: 'Who teaches.' });
-  relationField(type, 'student', User, { id: (row) => row.studentId, description: 'Who booked.' });
+export function partyFields(type: ObjectRef<Types, Record<Party, string>>): void {
+  relationField(type, 'offering', Offering, { id: 'offeringId', description: 'What was booked.' });
+  relationField(type, 'instructor', User, { id: 'instructorId', description: 'Who teaches.' });
+  relationField(type, 'student', User, { id: 'studentId', description: 'Who booked.' });
 }
 
 export const partyFilterFields = (t: InputFields) => ({
@@ -61,7 +62,7 @@ const IntakeAnswer = builder.objectRef<typeof intakeAnswers.$inferSelect>('Intak
   }),
 });
 relationField(IntakeAnswer, 'question', IntakeQuestion, {
-  id: (row) => row.questionId,
+  id: 'questionId',
   description: 'The question as it is now. Null once it is deleted.',
 });
 
@@ -135,12 +136,12 @@ builder.objectFields(Lesson, (t) => ({
 }));
 partyFields(Lesson);
 relationField(Lesson, 'booking', Booking, {
-  id: (row) => row.bookingId,
+  id: 'bookingId',
   required: true,
   description: 'Its booking.',
 });
 relationField(Lesson, 'classMeeting', ClassMeeting, {
-  id: (row) => row.classMeetingId,
+  id: 'classMeetingId',
   description: 'In a class, the meeting that it is a place at.',
 });
 

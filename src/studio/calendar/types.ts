@@ -43,7 +43,7 @@ builder.objectFields(Availability, (t) => ({
   }),
 }));
 relationField(Availability, 'instructor', User, {
-  id: (row) => row.instructorId,
+  id: 'instructorId',
   description: 'Whose it is.',
 });
 

@@ -39,7 +39,7 @@ builder.objectFields(Offering, (t) => ({
   }),
 }));
 relationField(Offering, 'instructor', User, {
-  id: (row) => row.instructorId,
+  id: 'instructorId',
   description: 'Who teaches it.',
 });
 
@@ -77,7 +77,7 @@ builder.objectFields(ClassMeeting, (t) => ({
   endsAt: t.expose('endsAt', { type: 'DateTime', description: 'When the class is over.' }),
 }));
 relationField(ClassMeeting, 'offering', Offering, {
-  id: (row) => row.offeringId,
+  id: 'offeringId',
   required: true,
   description: 'Its class.',
 });
@@ -113,7 +113,7 @@ builder.objectFields(IntakeQuestion, (t) => ({
   position: t.exposeInt('position', { description: 'Questions are asked in rising order of this.' }),
 }));
 relationField(IntakeQuestion, 'offering', Offering, {
-  id: (row) => row.offeringId,
+  id: 'offeringId',
   required: true,
   description: 'The offering that asks it.',
 });

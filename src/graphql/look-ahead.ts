@@ -1,0 +1,128 @@
+import { getTableColumns } from 'drizzle-orm';
+import {
+  type FieldNode,
+  type GraphQLResolveInfo,
+  type GraphQLType,
+  getNamedType,
+  isObjectType,
+  Kind,
+  type SelectionSetNode,
+} from 'graphql';
+import type { Capability } from '../access/matrix.ts';
+import type { Resource } from '../access/resource.ts';
+import type { Join, Wanted } from '../access/wanted.ts';
+import type { Foreseen } from './paging.ts';
+import type { AccessRule } from './rule.ts';
+
+/** Relations further down are loaded in batches of their own. */
+const DEEPEST_JOIN = 2;
+
+declare module 'graphql' {
+  interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
+    access?: AccessRule;
+    pothosExposedField?: string;
+    reads?: readonly string[];
+    relation?: { readonly column: string; readonly resource: Resource };
+  }
+}
+
+/** A field option: its resolver uses only these columns of its row. Without it, a resolver gets them all. */
+export const reading = (...columns: string[]) => ({ extensions: { reads: columns } });
+
+/** What the selection below a field asks of the row that it returns. */
+export const foreseeRow = remembered((resource, info) =>
+  wantedOf(resource, info.returnType, info.fieldNodes, info),
+);
+
+export const foreseeConnection = remembered((resource, info): Foreseen => {
+  const type = getNamedType(info.returnType);
+  const rowType = isObjectType(type) ? type.getFields().nodes?.type : undefined;
+  const fields = fieldsBelow(info.fieldNodes, info);
+  const uses = [
+    ...(fields.get('nodes') ?? []),
+    ...(fieldsBelow(fields.get('edges') ?? [], info).get('node') ?? []),
+  ];
+  return {
+    wanted: rowType && wantedOf(resource, rowType, uses, info),
+    pageAndCount: fields.has('totalCount') && uses.length > 0,
+  };
+});
+
+/** A compiled document passes the same list of field nodes on every run. */
+function remembered<Value>(foresee: (resource: Resource, info: GraphQLResolveInfo) => Value): typeof foresee {
+  const known = new WeakMap<readonly FieldNode[], { resource: Resource; value: Value }>();
+  return (resource, info) => {
+    const entry = known.get(info.fieldNodes);
+    if (entry?.resource === resource) return entry.value;
+    const value = foresee(resource, info);
+    known.set(info.fieldNodes, { resource, value });
+    return value;
+  };
+}
+
+function wantedOf(
+  resource: Resource,
+  returnType: GraphQLType,
+  uses: readonly FieldNode[],
+  info: GraphQLResolveInfo,
+  depth = 0,
+): Wanted {
+  const type = getNamedType(returnType);
+  const ofTable = Object.keys(getTableColumns(resource.table));
+  const read = new Set(resource.afterRead ? ['id', 'kind'] : ['id']);
+  const checks = new Set<Capability>();
+  const joins: Join[] = [];
+  let whole = !isObjectType(type);
+
+  const fields = fieldsBelow(uses, info);
+  for (const field of isObjectType(type) ? Object.values(type.getFields()) : []) {
+    const below = fields.get(field.name);
+    if (!below) continue;
+    const { access, relation, pothosExposedField: exposed, reads } = field.extensions;
+    const columns = reads ?? (relation ? [relation.column] : exposed && [exposed]);
+    if (columns) for (const column of columns) read.add(column);
+    else whole = true;
+    if (access?.check === 'ON_ROW') {
+      if (access.resource === resource) checks.add(access.capabilities[0]);
+      else whole = true;
+    }
+    // A resource with `afterRead` must see its rows in a statement of their own.
+    if (!relation || relation.resource.afterRead || depth === DEEPEST_JOIN) continue;
+    const { column } = relation;
+    joins.push({
+      name: field.name,
+      column,
+      wanted: wantedOf(relation.resource, field.type, below, info, depth + 1),
+    });
+  }
+
+  const columns = whole ? undefined : ofTable.filter((column) => read.has(column));
+  const joined = joins.map(({ name, wanted }) => `${type.name}.${name} (${wanted.key})`);
+  return {
+    key: [columns ?? '*', ...checks, ...joined].join(' '),
+    resource,
+    columns,
+    checks: [...checks],
+    joins,
+  };
+}
+
+/** The fields selected below these, by name. Conditions are ignored, so it may name more than will run. */
+function fieldsBelow(
+  uses: readonly FieldNode[],
+  { fragments }: GraphQLResolveInfo,
+): Map<string, FieldNode[]> {
+  const fields = new Map<string, FieldNode[]>();
+  const seen = new Set<SelectionSetNode>();
+  function collect(set: SelectionSetNode | undefined): void {
+    if (!set || seen.has(set)) return;
+    seen.add(set);
+    for (const node of set.selections) {
+      if (node.kind === Kind.FIELD)
+        fields.set(node.name.value, [...(fields.get(node.name.value) ?? []), node]);
+      else collect((node.kind === Kind.INLINE_FRAGMENT ? node : fragments[node.name.value])?.selectionSet);
+    }
+  }
+  for (const { selectionSet } of uses) collect(selectionSet);
+  return fields;
+}
