@@ -11,6 +11,7 @@ import { ADMIN } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { lockTable } from '../support/locks.ts';
 import { CreateDistrict } from '../support/programs.ts';
+import { expectRecovery, follow, RecordChanged, TRANSPORTS } from '../support/subscriptions.ts';
 import { expectWhole, readiness, startWriting } from './load.ts';
 import { PATIENCE, serveInProcess } from './process.ts';
 
@@ -25,6 +26,9 @@ async function attached(work) {
   const runtime = await openRuntime(readSettings(environment));
   return work(runtime).finally(runtime.close);
 }
+
+const followRecords = () =>
+  Promise.all(TRANSPORTS.map((way) => follow(new Client(server.url, token), RecordChanged, {}, way)));
 
 function writeUntilFinished() {
   const load = startWriting(new Client(server.url, token));
@@ -57,6 +61,7 @@ test('after a kill -9 during writes, each acknowledged one is there and tokens s
 });
 
 test.each(['SIGINT', 'SIGKILL'])('the embedded database comes back after %s under load', async (signal) => {
+  const feeds = await followRecords();
   const load = writeUntilFinished();
   await load.progress();
   // Nobody can start it while this lock is held, so the outage lasts until it has been seen.
@@ -71,10 +76,12 @@ test.each(['SIGINT', 'SIGKILL'])('the embedded database comes back after %s unde
   await load.stop();
 
   expect([...load.failures]).toEqual(['UNAVAILABLE']);
+  await expectRecovery(feeds, new Client(server.url, token));
   await attached(({ pool }) => expectWhole(pool.client, load.acknowledged));
 });
 
-test('SIGTERM lets a request finish, takes no new one, and stops the database', async () => {
+test('SIGTERM lets a request finish, takes no new one, ends streams, and stops the database', async () => {
+  const feeds = await followRecords();
   const lock = await lockTable(await attached(async (runtime) => runtime.directDatabaseUrl), 'districts');
   const reply = new Client(server.url, token).code(CreateDistrict, {
     input: { name: 'Sample last district' },
@@ -83,6 +90,7 @@ test('SIGTERM lets a request finish, takes no new one, and stops the database', 
 
   const ended = server.stop();
   await expect.poll(() => readiness(server.url).catch(() => 'refused'), PATIENCE).toBe('refused');
+  for (const feed of feeds) expect(await feed.ending()).toEqual({ code: 'UNAVAILABLE' });
   await lock.release();
   expect(await reply).toBe('OK');
   expect(await ended).toMatchObject({ status: 0, stderr: '' });

@@ -10,6 +10,7 @@ import { contentsOf } from '../storage/contents.ts';
 import { addUser, SetCapabilityOverride } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
+import { expectRecovery, follow, RecordChanged, TRANSPORTS } from '../support/subscriptions.ts';
 import { buildWorld, SECRET } from '../support/world.ts';
 import { expectWhole, readiness, startWriting } from './load.ts';
 import { type OutsideServers, startOutsideServers } from './outside-servers.ts';
@@ -72,6 +73,35 @@ describe.each(['direct', 'pooled'])('three instances on PostgreSQL 15, %s', (way
     expect([...load.failures]).toEqual(['UNAVAILABLE']);
     await expectWhole(ambit.sql, load.acknowledged);
   });
+
+  test('pass on events, also after a restart of PostgreSQL, and end streams at a sign-out', async () => {
+    const listening = await startThree({ AMBIT_DIRECT_DATABASE_URL: urls.direct });
+    onTestFinished(async () => void (await Promise.all(listening.map(({ close }) => close()))));
+    const { client } = await addUser(ambit, ['CONTACTS_USER']);
+    const feeds = await Promise.all(
+      listening.flatMap(({ url }) =>
+        TRANSPORTS.map((transport) => follow(new Client(url, client.token), RecordChanged, {}, transport)),
+      ),
+    );
+    await servers.stop();
+    await servers.start();
+    const allReady = () => Promise.all(instances.map(({ url }) => readiness(url)));
+    await expect.poll(allReady, PATIENCE).toEqual([200, 200, 200]);
+    await expectRecovery(feeds, client);
+
+    await client.ok('mutation { signOut }');
+    await expect.poll(() => feeds.every(({ isOver }) => isOver), PATIENCE).toBe(true);
+    for (const { replies } of feeds)
+      expect(replies.at(-1)!.errors![0].extensions.code).toBe('UNAUTHENTICATED');
+  });
+
+  test.runIf(way === 'pooled')(
+    'refuse a subscription with no URL for LISTEN, and name the setting',
+    async () => {
+      const { errors } = await (await follow(ambit.admin, RecordChanged)).next();
+      expect(errors![0].message).toContain('AMBIT_DIRECT_DATABASE_URL');
+    },
+  );
 
   test('give the same replies to many readers at once', async () => {
     await buildWorld(ambit);

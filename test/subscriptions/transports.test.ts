@@ -15,6 +15,7 @@ import { Client } from '../support/client.ts';
 import {
   AccessChanged,
   connect,
+  expectRecovery,
   follow,
   RecordChanged,
   socketUrl,
@@ -265,9 +266,7 @@ test.for(TRANSPORTS)('over %s, a gap in listening is told, and events go on', as
   const feed = await follow(keeper.client, RecordChanged, {}, transport);
   await ambit.sql`select pg_terminate_backend(pid) from pg_stat_activity
     where application_name = 'ambit events' and datname = current_database()`;
-  expect((await feed.next()).errors![0].extensions).toEqual({ code: 'UNAVAILABLE', eventsMissed: true });
-  const id = await keeper.person();
-  expect(await feed.event()).toMatchObject({ id });
+  await expectRecovery([feed], keeper.client);
 });
 
 test('an embedded Ambit takes sockets under its path, and ends streams on request', async () => {

@@ -1,6 +1,7 @@
 import { createClient } from 'graphql-ws';
 import { expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
+import { CreatePerson } from '../contacts/operations.ts';
 import type { Client, Reply } from './client.ts';
 import { graphql } from './graphql.ts';
 
@@ -110,4 +111,15 @@ async function overSocket(feed: Feed, client: Client, params) {
   const socket = connect(client);
   socket.start(params, feed);
   await socket.send({ query: '{ __typename }' });
+}
+
+/** After an outage, feeds of `RecordChanged` tell of the gap, and then of a record that their viewer makes. */
+export async function expectRecovery(feeds: Feed[], writer: Client) {
+  for (const feed of feeds)
+    expect((await feed.next()).errors![0].extensions).toEqual({ code: 'UNAVAILABLE', eventsMissed: true });
+  const { made } = await writer.ok(CreatePerson, { input: { name: 'Sample Person' } });
+  // A database that is still settling can make a second gap.
+  for (const feed of feeds) {
+    await expect.poll(() => feed.replies.at(-1)!.data?.recordChanged.id, SOON).toBe(made!.id);
+  }
 }
