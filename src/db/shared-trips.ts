@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type postgres from 'postgres';
 import { mayKeepPlan, type Statement } from './statement.ts';
 
@@ -14,37 +15,43 @@ export function send<Row extends object>(
   return client.unsafe<Row[]>(statement.text, parameters, { prepare: mayKeepPlan(statement), simple: false });
 }
 
+interface Trip {
+  readonly queries: postgres.Fragment[];
+  readonly done: Promise<unknown>;
+}
+
 /**
  * Sends the reads of one turn of the event loop together, whichever requests they come from. For a small
  * statement the round trip costs more than the work. Each is sent after it was asked for, so none is stale.
  */
 export class SharedTrips {
-  #waiting: postgres.Fragment[] = [];
-  #sent = Promise.resolve();
+  #boarding: Trip | undefined;
 
   constructor(private readonly client: postgres.Sql) {}
 
   run<Row extends object>(statement: Statement, parameters: Parameters): Promise<Row[]> {
     const query = send<Row>(this.client, statement, parameters);
-    if (this.#waiting.push(query) === 1)
-      this.#sent = new Promise((resolve) => setImmediate(() => resolve(this.#sendAll())));
-    return this.#sent
-      .then(() => query)
-      .catch((error: unknown) => {
-        // Another statement of the trip failed, which is no fault of this one.
-        if (error instanceof Error && 'skipped' in error && error.skipped)
-          return send<Row>(this.client, statement, parameters);
+    this.#boarding ??= this.#nextTrip();
+    const { queries, done } = this.#boarding;
+    const position = queries.push(query) - 1;
+    if (queries.length === MOST_PER_TRIP) this.#boarding = undefined;
+    // The trip is awaited first: if it gets no connection, the driver never settles its queries.
+    return done.then(
+      () => query,
+      (error: unknown) => {
+        const anotherFailed = error instanceof Error && 'index' in error && error.index !== position;
+        if (anotherFailed) return send<Row>(this.client, statement, parameters);
         throw error;
-      });
+      },
+    );
   }
 
-  #sendAll(): void {
-    const queries = this.#waiting;
-    this.#waiting = [];
-    if (queries.length === 1) return;
-    for (let start = 0; start < queries.length; start += MOST_PER_TRIP) {
-      // Each query reports its own failure.
-      this.client.batch(queries.slice(start, start + MOST_PER_TRIP)).catch(() => {});
-    }
+  #nextTrip(): Trip {
+    const queries: Trip['queries'] = [];
+    const done = nextTurn().then(() => {
+      this.#boarding = undefined;
+      return queries.length > 1 ? this.client.batch(queries) : undefined;
+    });
+    return { queries, done };
   }
 }
