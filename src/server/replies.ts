@@ -12,14 +12,23 @@ export function textResponse(status: number, body: string): Response {
   return new Response(`${body}\n`, { status, headers: { 'content-type': 'text/plain; charset=utf-8' } });
 }
 
-/** The reply to a request that failed outside GraphQL's execution: in GraphQL's form, or as plain text. */
-export function errorResponse(error: unknown, visit: Visit, asGraphQL = false): Response {
+/** When the status is not 200, Apollo Client reads `errors` only from GraphQL's own media type. */
+function mediaTypeFor({ headers }: Request): string {
+  const own = 'application/graphql-response+json';
+  return headers.get('accept')?.includes(own) ? own : 'application/json';
+}
+
+/** The reply to a request that failed outside GraphQL's execution. It is plain text, unless to a GraphQL request. */
+export function errorResponse(error: unknown, visit: Visit, graphQLRequest?: Request): Response {
   const { message, extensions: all } = maskError(error, visit.log);
   const { http: _, ...extensions } = all;
   visit.noteError(extensions.code);
   const status = STATUSES.get(extensions.code) ?? 500;
-  const response = asGraphQL
-    ? Response.json({ errors: [{ message, extensions }] }, { status })
+  const response = graphQLRequest
+    ? Response.json(
+        { errors: [{ message, extensions }] },
+        { status, headers: { 'content-type': `${mediaTypeFor(graphQLRequest)}; charset=utf-8` } },
+      )
     : textResponse(status, message);
   if (extensions.retryAfterSeconds) response.headers.set('retry-after', String(extensions.retryAfterSeconds));
   return response;

@@ -40,7 +40,7 @@ export function useGate(runtime: Runtime): Plugin<object, NodeContext> {
         const body = await readBody(serverContext.req, limit);
         setRequest(new fetchAPI.Request(request.url, { method, headers, signal, body }));
       } catch (error) {
-        endResponse(errorResponse(error, serverContext.visit, isGraphQL));
+        endResponse(errorResponse(error, serverContext.visit, isGraphQL ? request : undefined));
       }
     },
 
