@@ -16,13 +16,14 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   mail: BASE,
   accounts: BASE,
   audit: FEATURE,
+  console: FEATURE,
   explain: FEATURE,
   idempotency: FEATURE,
   programs: FEATURE,
   contacts: FEATURE,
   studio: FEATURE,
-  server: [...FEATURE, 'audit/', 'explain/', 'idempotency/', 'programs/', 'contacts/', 'studio/'],
-  demo: [...FEATURE, 'server/'],
+  server: [...FEATURE, 'audit/', 'console/', 'explain/', 'idempotency/', 'programs/', 'contacts/', 'studio/'],
+  demo: [...FEATURE, 'console/', 'server/'],
   cli: [''],
 };
 

@@ -1,16 +1,21 @@
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { renderGraphiQL } from '@graphql-yoga/render-graphiql';
+import type { RequestListener, ServerResponse } from 'node:http';
+import { decodeJwt } from 'jose';
+import { type AccessToken, identityOf, issueAccessToken } from '../accounts/sign-in/access-tokens.ts';
+import { consolePage, PAGE_HEADERS } from '../console/page.ts';
 import { loggable } from '../db/failures.ts';
 import { StartupError } from '../db/startup-error.ts';
+import { asksForConsole } from '../server/console.ts';
+import { isGraphQLPath } from '../server/replies.ts';
 import type { Runtime } from '../server/runtime.ts';
+import { buildSchema } from '../server/schema.ts';
 import { PERSONAS } from './parts.ts';
-import { tokenFor } from './sample.ts';
+import { ADMIN_EMAIL, tokenFor } from './sample.ts';
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
-const LINK = /^\/demo\/([a-z-]+)(\/token)?(\?|$)/;
+const LINK = /^\/demo\/([a-z-]+)(?:\/(token|admin-area))?$/;
 
 /**
- * Adds `/demo/<role>`, which is GraphiQL signed in as that role, and `/demo/<role>/token`.
+ * Adds `/demo/<role>`, which is the console signed in as that role, and the tokens under it.
  * They ask for no password, so they are no route of the real server.
  */
 export function withDemoLinks(app: RequestListener, runtime: Runtime): RequestListener {
@@ -18,8 +23,10 @@ export function withDemoLinks(app: RequestListener, runtime: Runtime): RequestLi
     // A web page can point its own name at 127.0.0.1, and would then count as the same origin.
     if (!LOOPBACK_HOST.test(request.headers.host ?? ''))
       return reply(response, 403, 'The demo answers only at 127.0.0.1 and localhost.');
-    if (request.method !== 'GET' || !request.url?.startsWith('/demo/')) return app(request, response);
-    serveLink(request, response, runtime).catch((error: unknown) => {
+    const [path = ''] = (request.url ?? '').split('?', 1);
+    const isOurs = path.startsWith('/demo/') || asksForConsole(path, request.headers.accept);
+    if (request.method !== 'GET' || !isOurs) return app(request, response);
+    serve(path, response, runtime).catch((error: unknown) => {
       if (error instanceof StartupError)
         return reply(response, 409, `${error.message} Start the demo with --reset.`);
       runtime.services.log.error({ error: loggable(error) }, 'unexpected error');
@@ -28,30 +35,28 @@ export function withDemoLinks(app: RequestListener, runtime: Runtime): RequestLi
   };
 }
 
-async function serveLink(
-  request: IncomingMessage,
-  response: ServerResponse,
-  runtime: Runtime,
-): Promise<void> {
-  const [, slug, wantsToken] = LINK.exec(request.url ?? '') ?? [];
+async function serve(path: string, response: ServerResponse, runtime: Runtime): Promise<void> {
+  const [, slug, wanted] = LINK.exec(path) ?? [];
   const persona = PERSONAS.find((candidate) => candidate.slug === slug);
-  if (!persona)
+  if (!persona && !isGraphQLPath(path))
     return reply(response, 404, `The demo's roles are: ${PERSONAS.map((known) => known.slug).join(', ')}.`);
-  const token = await tokenFor(runtime, persona.email);
-  if (wantsToken) return reply(response, 200, token);
-  const page = renderGraphiQL({
-    title: `${persona.label} · Ambit demo`,
-    endpoint: '/graphql',
-    defaultQuery: persona.query,
-    additionalHeaders: { Authorization: `Bearer ${token}` },
+  if (persona && wanted === 'token') return reply(response, 200, await tokenFor(runtime, persona.email));
+  if (wanted === 'admin-area') {
+    if (persona?.email !== ADMIN_EMAIL) return reply(response, 403, 'Only the Admin has an admin area.');
+    return reply(response, 200, JSON.stringify(await adminAreaToken(runtime)), 'application/json');
+  }
+  const page = await consolePage(buildSchema(runtime.services.modules), path, {
+    roles: PERSONAS.map(({ slug, label }) => ({ slug, label })),
+    current: persona && { slug: persona.slug, query: persona.query },
   });
-  // GraphiQL would otherwise restore the query of the role that was opened before.
-  reply(
-    response,
-    200,
-    page.replace('</title>', '</title><script>localStorage.clear()</script>'),
-    'text/html',
-  );
+  response.writeHead(200, PAGE_HEADERS).end(page);
+}
+
+/** Nobody knows the sample Admin's password, which `enterAdminArea` would ask for. */
+async function adminAreaToken(runtime: Runtime): Promise<AccessToken> {
+  const identity = identityOf(decodeJwt(await tokenFor(runtime, ADMIN_EMAIL)));
+  if (!identity) throw new Error("The sample Admin's token names nobody.");
+  return issueAccessToken(runtime.services.signer, { ...identity, inAdminArea: true });
 }
 
 function reply(response: ServerResponse, status: number, body: string, type = 'text/plain'): void {

@@ -3,8 +3,8 @@ import { getOperationAST } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
 import { LIMITS } from '../graphql/limits.ts';
 import { callOf, type NodeContext } from './call.ts';
+import { useConsole } from './console.ts';
 import { executeOperation } from './execute.ts';
-import { graphiqlOptions } from './graphiql.ts';
 import { guardRetries, useUnbatchedKeys } from './idempotency.ts';
 import { documentCache, useDocumentLimits } from './limits/documents.ts';
 import { useGate } from './limits/gate.ts';
@@ -28,7 +28,7 @@ export function createApp(runtime: Runtime): RequestListener & { readonly upgrad
   const persisted = new PersistedOperations(runtime.settings);
   const yoga = createYoga<NodeContext>({
     schema,
-    ...graphiqlOptions,
+    graphiql: false,
     // Yoga's own logger would print raw errors, which can quote bound values.
     logging: false,
     landingPage: false,
@@ -52,6 +52,7 @@ export function createApp(runtime: Runtime): RequestListener & { readonly upgrad
     },
     plugins: [
       useProbes(runtime, metrics),
+      useConsole(schema, runtime.settings),
       useGate(runtime),
       useRoutes(runtime),
       useUnbatchedKeys(),

@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { readdir, readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { extname } from 'node:path';
+import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
+import { gzip } from 'node:zlib';
+import type { GraphQLSchema } from 'graphql';
+import { introspectionWithRules } from './rules.ts';
+import { STYLE } from './style.ts';
+import { tasksFor } from './tasks.ts';
+
+type Files = [name: string, gzipped: Uint8Array<ArrayBuffer>][];
+
+export interface Assets {
+  /** A hash of them all. It is part of their path, so a browser can keep them for good. */
+  readonly version: string;
+  readonly gzipped: ReadonlyMap<string, Uint8Array<ArrayBuffer>>;
+}
+
+/** `.ts` in a clone, and `.js` in the package. */
+export const SCRIPT_EXTENSION = extname(import.meta.url);
+
+const BUNDLE_EXPORTS = {
+  'graphiql.js': 'js',
+  'graphiql.css': 'css',
+  'editor-worker.js': 'editorWorkerService',
+  'json-worker.js': 'jsonWorker',
+  'graphql-worker.js': 'graphqlWorker',
+};
+
+const PACK_BUNDLE = `
+  const { parentPort, workerData: { path, names } } = require('node:worker_threads');
+  const { gzipSync } = require('node:zlib');
+  parentPort.postMessage(Object.entries(names).map(([name, key]) => [name, gzipSync(require(path)[key])]));`;
+
+/** A module is never unloaded, so this one, of 9 MB, is read by a thread that then ends. */
+async function graphiqlFiles(): Promise<Files> {
+  const path = createRequire(import.meta.url).resolve('@graphql-yoga/render-graphiql/graphiql');
+  const workerData = { path, names: BUNDLE_EXPORTS };
+  const [files] = await once(new Worker(PACK_BUNDLE, { eval: true, execArgv: [], workerData }), 'message');
+  return files;
+}
+
+async function browserScripts(): Promise<[string, string][]> {
+  const folder = new URL('browser/', import.meta.url);
+  const names = (await readdir(folder)).filter((name) => extname(name) === SCRIPT_EXTENSION).sort();
+  return Promise.all(
+    names.map(async (name): Promise<[string, string]> => {
+      const source = await readFile(new URL(name, folder), 'utf8');
+      if (SCRIPT_EXTENSION === '.js') return [name, source];
+      const { transform } = await import('esbuild');
+      return [name, (await transform(source, { loader: 'ts' })).code];
+    }),
+  );
+}
+
+async function build(schema: GraphQLSchema): Promise<Assets> {
+  const [files, scripts] = await Promise.all([graphiqlFiles(), browserScripts()]);
+  const api = JSON.stringify({ schema: introspectionWithRules(schema), tasks: tasksFor(schema) });
+  const texts: [string, string][] = [...scripts, ['console.css', STYLE], ['api.json', api]];
+  for (const [name, text] of texts) files.push([name, await promisify(gzip)(text)]);
+  const hash = files.reduce((sum, [, bytes]) => sum.update(bytes), createHash('sha256'));
+  return { version: hash.digest('hex').slice(0, 16), gzipped: new Map(files) };
+}
+
+const built = new WeakMap<GraphQLSchema, Promise<Assets>>();
+
+/** They are made when first asked for, and only their compressed form is kept. */
+export function assetsFor(schema: GraphQLSchema): Promise<Assets> {
+  const assets =
+    built.get(schema) ??
+    build(schema).catch((error: unknown) => {
+      built.delete(schema);
+      throw error;
+    });
+  built.set(schema, assets);
+  return assets;
+}

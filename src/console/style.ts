@@ -1,0 +1,29 @@
+/** The bar above GraphiQL. It is dark in both of GraphiQL's themes. */
+export const STYLE = `
+body { margin: 0; height: 100vh; display: flex; flex-direction: column; }
+[hidden] { display: none !important; }
+#editor { flex: 1; min-height: 0; }
+#editor .graphiql-logo, #editor [aria-label^="Re-fetch"] { display: none; }
+header { background: #1d2939; color: #f2f4f7; font: 14px/20px system-ui, sans-serif; }
+header:has(#admin-area:not([hidden])) { background: #7a271a; }
+header :is(.row, form, #account, #admin-area) { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+header .row { padding: 8px 16px; }
+header h1 { margin: 0 8px 0 0; font-size: 18px; }
+header :is(input, select, button, a) {
+  box-sizing: border-box; height: 32px; padding: 5px 10px; border: 1px solid #ffffff59; border-radius: 6px;
+  background: transparent; color: inherit; font: inherit; text-decoration: none;
+}
+header :is(button, select, a):hover { background: #ffffff26; cursor: pointer; }
+header :is(input, option, optgroup) { background: #fff; color: #1d2939; }
+header :is([type="submit"], [aria-current]), header :is([type="submit"], [aria-current]):hover {
+  background: #d60690; border-color: #d60690; color: #fff;
+}
+header :focus-visible { outline: 2px solid #84caff; outline-offset: 1px; }
+header nav.row { border-top: 1px solid #ffffff26; }
+header nav a { height: 28px; padding: 3px 10px; border-radius: 14px; }
+#tasks { width: 160px; margin-right: auto; }
+#name, #email { max-width: 240px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+#email, header nav span { color: #d0d5dd; margin-right: 8px; }
+#problem { margin: 0; padding: 8px 16px; background: #fee4e2; color: #912018; }
+#problem:empty { padding: 0; }
+`;

@@ -1,0 +1,66 @@
+import type { Task } from '../browser/config.ts';
+
+export const accessTasks: Omit<Task, 'group'>[] = [
+  {
+    title: 'Explain why someone may or may not',
+    query: `# Give objectId to ask about one object.
+query ExplainAccess($userId: ID!, $capability: Capability!, $objectId: ID) {
+  explainAccess(userId: $userId, capability: $capability, objectId: $objectId) {
+    allowed
+    summary
+  }
+}`,
+    variables: { userId: '', capability: 'USERS_VIEW', objectId: null },
+  },
+  {
+    title: 'List who can reach an object',
+    query: `query WhoCan($capability: Capability!, $objectId: ID!, $after: String) {
+  whoCan(capability: $capability, objectId: $objectId, after: $after) {
+    totalCount
+    nodes { id name email }
+    pageInfo { hasNextPage endCursor }
+  }
+}`,
+    variables: { capability: 'USERS_VIEW', objectId: '' },
+  },
+  {
+    title: 'Read the audit log',
+    query: `query AuditLog($filter: AuditFilter, $after: String) {
+  auditEntries(filter: $filter, first: 25, after: $after) {
+    nodes { at action actor { name } role subjectIds before after }
+    pageInfo { hasNextPage endCursor }
+  }
+}`,
+    variables: { filter: {} },
+  },
+  {
+    title: 'Export the audit log',
+    query: `# Open the url to get the CSV file.
+mutation ExportAuditLog {
+  exportAuditLog { url expiresAt }
+}`,
+  },
+  {
+    title: 'Make an API key',
+    query: `# The secret is shown only this once.
+mutation CreateApiKey($input: CreateApiKeyInput!) {
+  createApiKey(input: $input) { secret apiKey { id name } }
+}`,
+    variables: { input: { name: '', capabilities: [] } },
+  },
+  {
+    title: 'List API keys',
+    query: `query ApiKeys {
+  apiKeys { nodes { id name capabilities expiresAt } }
+  apiKeyCapabilities
+}`,
+  },
+  {
+    title: 'Revoke an API key',
+    query: `# "List API keys" gives the id.
+mutation RevokeApiKey($id: ID!) {
+  revokeApiKey(id: $id) { name }
+}`,
+    variables: { id: '' },
+  },
+];

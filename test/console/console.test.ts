@@ -1,0 +1,108 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import {
+  buildClientSchema,
+  getOperationAST,
+  getVariableValues,
+  isObjectType,
+  parse,
+  validate,
+} from 'graphql';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { introspectionWithRules } from '../../src/console/rules.ts';
+import { TASKS, tasksFor } from '../../src/console/tasks.ts';
+import { buildSchema } from '../../src/server/schema.ts';
+import { type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
+import { scratchFolder } from '../support/folders.ts';
+
+let ambit: Ambit;
+beforeAll(async () => {
+  ambit = await startAmbit();
+});
+afterAll(() => ambit.close());
+
+const visit = (url: string) => fetch(`${url}/graphql`, { headers: { accept: 'text/html' } });
+
+test.each(TASKS)('the task "$title" fits the schema, and runs or says what to fill in', async (task) => {
+  const { query, variables = {}, title } = task;
+  const document = parse(query);
+  expect(validate(buildSchema(), document)).toEqual([]);
+  const definitions = getOperationAST(document)!.variableDefinitions!;
+  expect(getVariableValues(buildSchema(), definitions, variables).errors).toBeUndefined();
+  expect(TASKS.filter((other) => other.title === title)).toHaveLength(1);
+
+  const hasBlanks = JSON.stringify(variables).includes('""');
+  const outcome = title === 'Change an email' ? 'FORBIDDEN' : hasBlanks ? 'BAD_USER_INPUT' : 'OK';
+  expect(await ambit.admin.code(query, variables)).toBe(outcome);
+});
+
+test.each([
+  ['programs', 'Programs'],
+  ['contacts', 'Contacts'],
+  ['studio', 'Studio'],
+] as const)('with only %s on, the tasks of the other modules are absent', (module, group) => {
+  expect(tasksFor(buildSchema(new Set(['accounts', module])))).toEqual(
+    TASKS.filter((task) => ['Accounts', 'Access', group].includes(task.group)),
+  );
+});
+
+test("every field's docs give its rule, and the API's own descriptions do not", () => {
+  const documented = buildClientSchema(
+    introspectionWithRules(buildSchema(new Set(['accounts', 'programs']))),
+  );
+  const rules = new Map(
+    Object.values(documented.getTypeMap())
+      .filter(isObjectType)
+      .filter(({ name }) => !name.startsWith('__'))
+      .flatMap((type) =>
+        Object.values(type.getFields()).map(
+          ({ name, description }) => [`${type}.${name}`, description?.split('**Access:** ')[1]] as const,
+        ),
+      ),
+  );
+  expect([...rules].filter(([, rule]) => !rule)).toEqual([]);
+  expect(Object.fromEntries(rules)).toMatchObject({
+    'Mutation.signIn': 'Open to guests.',
+    'Mutation.signOut': 'Needs a signed-in user, not an API key.',
+    'Assessment.responses': 'Needs the capability `assessment.view_responses` on this object.',
+    'Child.name': 'Shows only what the capability `child.view` reaches.',
+  });
+  expect(buildSchema().getMutationType()!.getFields().signIn!.description).not.toContain('Access:');
+});
+
+test('the page is small, cannot be framed, runs no inline script, and has no sample roles', async () => {
+  const response = await visit(ambit.url);
+  const page = await response.text();
+  expect(page.length).toBeLessThan(5000);
+  expect(page).not.toContain('demo');
+  expect(response.headers.get('x-frame-options')).toBe('DENY');
+  expect(response.headers.get('content-security-policy')?.split('; ')).toEqual(
+    expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
+  );
+});
+
+test('its files are compressed and kept for good, under their own version only', async () => {
+  const path = /src="\.(\S+graphiql\.js)"/.exec(await (await visit(ambit.url)).text())![1]!;
+  const get = (path: string, encoding = 'gzip') =>
+    fetch(ambit.url + path, { headers: { 'accept-encoding': encoding } });
+  const [packed, plain] = [await get(path), await get(path, 'identity')];
+  expect(packed.headers.get('content-encoding')).toBe('gzip');
+  expect(packed.headers.get('cache-control')).toContain('immutable');
+  expect(plain.headers.get('content-encoding')).toBeNull();
+  expect((await packed.text()) === (await plain.text())).toBe(true);
+  expect((await get('/console/older/console.css')).headers.get('cache-control')).toBe('no-store');
+  expect((await get('/console/older/page.ts')).status).toBe(404);
+});
+
+test('a server that runs only persisted operations has no console', async () => {
+  const manifest = join(await scratchFolder(), 'manifest.json');
+  await writeFile(manifest, '{}');
+  const strict = await startInstance({
+    DATABASE_URL: ambit.databaseUrl,
+    AMBIT_PERSISTED_OPERATIONS: manifest,
+    AMBIT_PERSISTED_ONLY: 'true',
+  });
+  onTestFinished(() => strict.close());
+  expect((await visit(strict.url)).status).toBe(404);
+  expect((await fetch(`${strict.url}/console/any/api.json`)).status).toBe(404);
+});
