@@ -1,5 +1,5 @@
 import { defineMatrix, grantable, inAdminArea, standIn } from '../access/matrix.ts';
-import { withholdFromApiKeys } from './api-keys/reach.ts';
+import { openToApiKeys } from './api-keys/reach.ts';
 import { systemRoles } from './roles/roles.ts';
 
 const adminOrGrantedCoach = { ADMIN: 'all', COACH: grantable('participants') };
@@ -31,19 +31,13 @@ export const accountMatrix = defineMatrix('accounts', systemRoles, {
 standIn('studio', systemRoles.ADMIN, 'manage_policies');
 standIn('studio', systemRoles.ADMIN, 'manage_students');
 
-withholdFromApiKeys(
-  'users.view_details',
-  'users.create',
-  'users.deactivate',
-  'users.reset_password',
-  'users.change_email',
-  'sign_ins.manage',
-  'admin_area.enter',
-  'api_keys.manage',
-  'roles.assign',
-  'settings.manage',
-  'invitations.manage',
-  'manage_students',
+openToApiKeys(
+  'users.view',
+  'users.view_email',
+  'users.edit',
+  'manage_policies',
+  'policies.view',
+  'policies.view_acceptances',
 );
 
 declare module '../access/matrix.ts' {

@@ -1,6 +1,7 @@
 import { is } from '../access/condition.ts';
 import { defineMatrix, grantable, inAdminArea } from '../access/matrix.ts';
 import { defineResource, scope } from '../access/resource.ts';
+import { openToApiKeys } from '../accounts/api-keys/reach.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 import { auditEntries } from './tables.ts';
 
@@ -11,6 +12,8 @@ export const auditMatrix = defineMatrix('accounts', systemRoles, {
     COACH: grantable('programs'),
   },
 });
+
+openToApiKeys('audit.view');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof auditMatrix> {}

@@ -1,5 +1,6 @@
 import { defineMatrix, extendMatrix, inAdminArea } from '../access/matrix.ts';
 import '../accounts/matrix.ts';
+import { openToApiKeys } from '../accounts/api-keys/reach.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 
 const editors = ['author', 'workspaceAdmin', 'workspaceMember', 'decidingEditShare'];
@@ -23,6 +24,8 @@ export const contactMatrix = defineMatrix('contacts', systemRoles, {
 extendMatrix('contacts', systemRoles, 'users.view', {
   ACCOUNT: ['fellowMember', 'shareHolder', 'shareGiver'],
 });
+
+openToApiKeys('record.create', 'record.view', 'record.edit', 'record.delete', 'file.upload');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof contactMatrix> {}

@@ -1,5 +1,4 @@
 import { defineMatrix } from '../access/matrix.ts';
-import { withholdFromApiKeys } from '../accounts/api-keys/reach.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 import { userResource } from '../accounts/users/policy.ts';
 
@@ -10,8 +9,6 @@ export const explainMatrix = defineMatrix('accounts', systemRoles, {
     ACCOUNT: 'self',
   },
 });
-
-withholdFromApiKeys('access.explain');
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof explainMatrix> {}

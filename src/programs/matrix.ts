@@ -1,5 +1,5 @@
 import { bySetting, defineMatrix, extendMatrix, grantable } from '../access/matrix.ts';
-import { withholdFromApiKeys } from '../accounts/api-keys/reach.ts';
+import { openToApiKeys } from '../accounts/api-keys/reach.ts';
 import '../accounts/matrix.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 import { cohortRoles } from './roles.ts';
@@ -74,18 +74,36 @@ extendMatrix('programs', { ...systemRoles, ...cohortRoles }, 'invitations.manage
   ...leaders,
 });
 
-// These lead to answers, or give cohort roles.
-withholdFromApiKeys(
-  'assessment.view_responses',
-  'assessment.export_responses',
-  'assessment.submit',
-  'observation.view',
-  'observation.submit',
-  'observation.discard',
-  'enrollment.create',
-  'enrollment.edit_roles',
-  'enrollment.deactivate',
-  'import.commit',
+openToApiKeys(
+  'cohort.view',
+  'cohort.create',
+  'cohort.edit',
+  'cohort.archive',
+  'pathway.manage',
+  'activity.manage',
+  'unlock_rules.manage',
+  'overrides.apply',
+  'overrides.unlock',
+  'progress.report',
+  'orgunit.view',
+  'orgunit.create',
+  'orgunit.edit',
+  'orgunit.archive',
+  'classroom.manage',
+  'child.view',
+  'team.manage',
+  'enrollment.view',
+  'teammembership.manage',
+  'teachingassignment.manage',
+  'assessment.view_completion',
+  'coaching.view',
+  'coaching.manage',
+  'coaching.mark_attendance',
+  'import.run',
+  'import.preview',
+  'import.download_errors',
+  'reports.view',
+  'reports.export',
 );
 
 declare module '../access/matrix.ts' {

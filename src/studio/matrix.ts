@@ -1,5 +1,5 @@
 import { defineMatrix, grantable, switchable } from '../access/matrix.ts';
-import { withholdFromApiKeys } from '../accounts/api-keys/reach.ts';
+import { openToApiKeys } from '../accounts/api-keys/reach.ts';
 import { systemRoles } from '../accounts/roles/roles.ts';
 
 // `own` is what an instructor teaches and `self` what a student booked, so neither role reaches the other's rows.
@@ -22,7 +22,20 @@ export const studioMatrix = defineMatrix('studio', systemRoles, {
   export_payments:     { about: 'Export the payments report.', STUDIO_ADMIN: 'all', INSTRUCTOR: switchable('own') },
 });
 
-withholdFromApiKeys('manage_instructors', 'manage_billing', 'view_intake_answers');
+openToApiKeys(
+  'manage_availability',
+  'manage_offerings',
+  'manage_questions',
+  'browse_offerings',
+  'book_lesson',
+  'confirm_lesson',
+  'cancel_lesson',
+  'view_all_lessons',
+  'view_own_lessons',
+  'view_own_payments',
+  'view_all_payments',
+  'export_payments',
+);
 
 declare module '../access/matrix.ts' {
   interface CapabilityCatalogue extends Readonly<typeof studioMatrix> {}

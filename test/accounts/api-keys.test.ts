@@ -1,4 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { defineMatrix } from '../../src/access/matrix.ts';
+import { isOpenToApiKeys } from '../../src/accounts/api-keys/reach.ts';
 import type { Capability } from '../generated/graphql.ts';
 import { addUser, CreateUser, uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit } from '../support/ambit.ts';
@@ -95,6 +97,10 @@ test.each<Capability>([
   'INVITATIONS_MANAGE',
   'MANAGE_STUDENTS',
   'MANAGE_INSTRUCTORS',
+  'COHORT_MANAGE_SETTINGS',
+  'RECORD_SHARE',
+  'WORKSPACE_CREATE',
+  'WORKSPACE_MANAGE',
 ])('no key may have %s', async (capability) => {
   expect(await ambit.admin.code(MakeApiKey, { input: { name: 'Sample', capabilities: [capability] } })).toBe(
     'FORBIDDEN',
@@ -129,4 +135,10 @@ test('only an Admin makes, lists and revokes keys', async () => {
   expect(await client.code(RevokeApiKey, { id })).toBe('FORBIDDEN');
   expect((await client.ok(ListApiKeys)).apiKeys!.nodes).toEqual([]);
   expect((await ambit.admin.ok(ListApiKeys)).apiKeys!.nodes.map((key) => key.id)).toContain(id);
+});
+
+// Last, since it adds to the catalogue.
+test('a new capability is closed to keys', () => {
+  defineMatrix('accounts', {}, { 'sample.new': { about: 'Sample.' } });
+  expect(['sample.new', 'cohort.view'].filter(isOpenToApiKeys)).toEqual(['cohort.view']);
 });
