@@ -9,7 +9,7 @@ import './policy.ts';
 
 // Who may ask what. The answers themselves are found past the filters.
 
-export function circumstancesOf({ viewer }: Context): Circumstances {
+function circumstancesOf({ viewer }: Context): Circumstances {
   return { modules: viewer.modules, inAdminArea: viewer.identity?.inAdminArea ?? false };
 }
 
@@ -17,6 +17,19 @@ export function circumstancesOf({ viewer }: Context): Circumstances {
 function oversees(context: Context, target: Target | undefined): boolean {
   const isPrivate = target?.resource.module === 'contacts' && !circumstancesOf(context).inAdminArea;
   return context.viewer.holds('access.explain', 'all') && !isPrivate;
+}
+
+/** True also of an account, whose name is seen by those who have a workspace or a record in common with it. */
+function tellsOfContacts({ viewer }: Context, target: Target | undefined): boolean {
+  const rules = target && viewer.modules.has('contacts') ? target.resource.viewRules() : [];
+  return rules.some(({ grant }) => grant.module === 'contacts');
+}
+
+/** For an answer about other people. Outside the admin area, it is found as if contacts were off. */
+function circumstancesForOthers(context: Context, target: Target | undefined): Circumstances {
+  const { modules, inAdminArea } = circumstancesOf(context);
+  if (inAdminArea || !tellsOfContacts(context, target)) return { modules, inAdminArea };
+  return { modules: new Set([...modules].filter((module) => module !== 'contacts')), inAdminArea };
 }
 
 function refusal({ viewer }: Context): Error {
@@ -29,7 +42,7 @@ function refusal({ viewer }: Context): Error {
 }
 
 async function auditIfPrivate(context: Context, action: string, target: Target | undefined): Promise<void> {
-  if (target?.resource.module !== 'contacts') return;
+  if (!target || !circumstancesOf(context).inAdminArea || !tellsOfContacts(context, target)) return;
   await context.audit(
     'contacts',
     { action, subjects: [globalId(target.resource, target.id)] },
@@ -41,15 +54,24 @@ export async function askWhy(
   context: Context,
   question: Pick<Question, 'userId' | 'capability' | 'target' | 'types'>,
 ): Promise<Explanation> {
-  const tellsHidden = oversees(context, question.target);
-  if (!tellsHidden && question.userId !== context.userId) throw refusal(context);
-  if (tellsHidden) await auditIfPrivate(context, 'access.explained', question.target);
-  return explain(pastTheFilters(context), { ...question, ...circumstancesOf(context), tellsHidden });
+  const { target } = question;
+  const tellsHidden = oversees(context, target);
+  const isOwn = question.userId === context.userId;
+  if (!tellsHidden && !isOwn) throw refusal(context);
+  if (tellsHidden) await auditIfPrivate(context, 'access.explained', target);
+  const circumstances = isOwn ? circumstancesOf(context) : circumstancesForOthers(context, target);
+  const answer = await explain(pastTheFilters(context), { ...question, ...circumstances, tellsHidden });
+  if (answer.allowed || circumstances.modules.size === context.viewer.modules.size) return answer;
+  return {
+    ...answer,
+    summary: `${answer.summary}. Workspaces and shares count only when asked from the admin area`,
+  };
 }
 
-/** Refuses unless the viewer may list everyone's access to this object, and it exists. */
-export async function admitToHolders(context: Context, target: Target): Promise<void> {
+/** Refuses unless the viewer may list everyone's access to this object, and it exists. It returns what may count. */
+export async function admitToHolders(context: Context, target: Target): Promise<Circumstances> {
   if (!oversees(context, target)) throw refusal(context);
   if (!(await isStored(pastTheFilters(context), target))) throw notFound(target.resource.name, 'objectId');
   await auditIfPrivate(context, 'access.holders_listed', target);
+  return circumstancesForOthers(context, target);
 }

@@ -12,7 +12,7 @@ import { anyId, idOf } from '../graphql/ids.ts';
 import { allNodeResources, resolveGlobalId } from '../graphql/node.ts';
 import { openConnection } from '../graphql/paging.ts';
 import { requiresEverywhere, signedIn } from '../graphql/rule.ts';
-import { admitToHolders, askWhy, circumstancesOf } from './asking.ts';
+import { admitToHolders, askWhy } from './asking.ts';
 import { whyNotApplicable } from './explain.ts';
 import { AccessExplanation } from './types.ts';
 
@@ -43,7 +43,7 @@ builder.queryField('whoCan', (t) =>
     type: userLists.connection,
     nullable: true,
     description:
-      'Every active account that holds a capability on an object. For contacts, ask from the admin area; there, Admins count as being in it.',
+      'Every active account that holds a capability on an object. Contacts, and whom they let see an account, count only from the admin area; there, Admins count as being in it.',
     access: requiresEverywhere('access.explain'),
     args: {
       capability: t.arg({ type: CapabilityEnum, required: true, description: 'The action.' }),
@@ -55,8 +55,7 @@ builder.queryField('whoCan', (t) =>
       const target = resolveGlobalId(objectId, 'objectId', modules);
       const misfit = whyNotApplicable(capability, target.resource, allNodeResources().values(), modules);
       if (misfit) throw badInput('capability', `${misfit}.`);
-      await admitToHolders(context, target);
-      const list = holdersOf(target.resource, capability, circumstancesOf(context));
+      const list = holdersOf(target.resource, capability, await admitToHolders(context, target));
       return openConnection(
         context.read,
         list,

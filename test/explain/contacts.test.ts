@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { TrashRecord } from '../contacts/operations.ts';
 import { addKeeper, adminInArea, type Keeper } from '../contacts/support.ts';
+import { addUser } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import type { Client } from '../support/client.ts';
 import { ExplainAccess, OwnUserId, WhoCan } from './operations.ts';
@@ -65,3 +66,41 @@ test('nobody has access to a record in the trash', async () => {
   await author.client.ok(TrashRecord, { id });
   expect((await inArea.ok(WhoCan, { capability, objectId: id })).whoCan!.totalCount).toBe(0);
 });
+
+test.each(['share', 'workspace'])(
+  'outside the admin area, questions about an account do not tell of a %s',
+  async (tie) => {
+    const one = await addKeeper(ambit, 'Sample one');
+    // A Studio admin holds manage_students on any account that they can see.
+    const other = await addUser(ambit, ['STUDIO_ADMIN']);
+    const ask = async (asker: Client) => {
+      const replies = [];
+      for (const capability of ['USERS_VIEW', 'MANAGE_STUDENTS'] as const) {
+        const question = { capability, objectId: one.id };
+        const { explainAccess } = await asker.ok(ExplainAccess, { ...question, userId: other.id });
+        const { whoCan } = await asker.ok(WhoCan, question);
+        replies.push({ ...explainAccess, holders: whoCan!.totalCount });
+      }
+      return replies;
+    };
+    const before = await ask(ambit.admin);
+    expect(before[0]).toMatchObject({ allowed: false, summary: expect.stringContaining('admin area') });
+
+    if (tie === 'share') await one.give(await one.person(), other);
+    else await one.workspace([other, 'VIEWER']);
+
+    expect(await ask(ambit.admin)).toEqual(before);
+    expect(await ask(inArea)).toMatchObject(
+      before.map(({ holders }) => ({ allowed: true, holders: holders + 1 })),
+    );
+    const own = await other.client.ok(ExplainAccess, {
+      userId: other.id,
+      capability: 'USERS_VIEW',
+      objectId: one.id,
+    });
+    expect(own.explainAccess!.allowed).toBe(true);
+    expect(
+      await ambit.sql`select from audit_entries where action like 'access.%' and module = 'contacts' and ${one.id} = any(subject_ids)`,
+    ).toHaveLength(4);
+  },
+);
