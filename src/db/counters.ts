@@ -36,9 +36,17 @@ export class Counters {
 
   /** Adds attempts, or gives them back with a negative number. */
   async add(allowance: Allowance, subject: string, attempts = 1): Promise<Usage> {
-    // Hashed, because a subject may be an email, or a password typed in its place.
-    const key = `${allowance.name}:${createHash('sha256').update(subject).digest('base64url')}`;
+    const key = keyOf(allowance, subject);
     const usage = await this.#store.penalty(key, attempts, { customDuration: allowance.seconds });
     return { used: usage.consumedPoints, secondsLeft: Math.max(1, Math.ceil(usage.msBeforeNext / 1000)) };
   }
+
+  async clear(allowance: Allowance, subject: string): Promise<void> {
+    await this.#store.delete(keyOf(allowance, subject));
+  }
+}
+
+/** Hashed, because a subject may be an email, or a password typed in its place. */
+function keyOf({ name }: Allowance, subject: string): string {
+  return `${name}:${createHash('sha256').update(subject).digest('base64url')}`;
 }

@@ -5,11 +5,13 @@ import { ADMIN, type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
 import { lastMailTo, mailTo } from '../support/mail.ts';
 import {
+  accept,
   accountOf,
   actionsAbout,
   addUserWithPassword,
   ConfirmEmail,
   clientOf,
+  invite,
   OwnAccount,
   PASSWORD,
   PasswordSignIn,
@@ -78,6 +80,26 @@ describe('setting a password', () => {
     );
   });
 
+  test('someone who used up their attempts can sign in straight after a reset', async () => {
+    const { email } = await addUserWithPassword(ambit);
+    const attempt = (password: string) => ambit.guest.code(PasswordSignIn, { input: { email, password } });
+    await Promise.all(Array.from({ length: 10 }, () => attempt('forgotten')));
+    const token = await resetToken(email);
+    expect(await attempt(PASSWORD)).toBe('RATE_LIMITED');
+    expect(await set(token)).toBe('OK');
+    expect(await attempt(NEW_PASSWORD)).toBe('OK');
+  });
+
+  test("whoever has not proved the mailbox can neither use up nor cancel its owner's reset", async () => {
+    const { email, token: invitation } = await invite(ambit, ambit.admin);
+    const squatter = await accept(ambit, invitation);
+    for (let sent = 0; sent < 5; sent++) await squatter.ok('mutation { resendEmailConfirmation }');
+    const token = await resetToken(email);
+    await squatter.ok(RequestEmailChange, { input: { email: uniqueEmail(), password: PASSWORD } });
+    await squatter.ok(ChangePassword, { input: { currentPassword: PASSWORD, newPassword: `${PASSWORD}!` } });
+    expect(await set(token)).toBe('OK');
+  });
+
   test('a link expires', async () => {
     const { email } = await addUserWithPassword(ambit);
     const token = await resetToken(email);
@@ -102,7 +124,9 @@ describe('setting a password', () => {
     expect(await user.client.code(ChangePassword, { input: { ...input, currentPassword: 'wrong' } })).toBe(
       'FORBIDDEN',
     );
+    const token = await resetToken(user.email);
     const { changePassword } = await user.client.ok(ChangePassword, { input });
+    expect(await set(token)).toBe('FORBIDDEN');
     expect(await user.client.code(OwnAccount)).toBe('UNAUTHENTICATED');
     expect(await clientOf(ambit, changePassword).code(OwnAccount)).toBe('OK');
   });

@@ -13,6 +13,7 @@ import {
   accountOf,
   addUserWithPassword,
   ConfirmEmail,
+  clientOf,
   DeactivateAccount,
   Invite,
   invite,
@@ -182,6 +183,9 @@ describe('accepting', () => {
     const input = { token, name: 'Taken Over', password: 'a different password' };
     for (const other of [ambit.guest, actors.STUDIO_ADMIN!])
       expect(await other.code(AcceptInvite, { input })).toBe('CONFLICT');
+    expect(await clientOf(ambit, { accessToken: 'stale' }).code(AcceptInvite, { input })).toBe(
+      'UNAUTHENTICATED',
+    );
     await owner.client.ok(AcceptInvite, { input });
     const { client } = await signIn(ambit, owner.email);
     expect(await accountOf(client)).toMatchObject({ name: owner.name, roles: ['CONTACTS_USER', 'STUDENT'] });

@@ -49,7 +49,7 @@ export async function requestEmailChange(
   await context.change(async (change) => {
     await holdProof(change, proof);
     // Only the newest request stands, so that a mistyped address can be taken back.
-    await voidLinks(change, userId);
+    await voidLinks(change, userId, 'CONFIRM_EMAIL');
     if (!(await warnIfTaken(change, email))) await mailLinks(change, 'confirm', [{ userId, email }]);
     await auditAsOwner(change, userId, { action: 'user.email_change_requested', after: { email } });
   });

@@ -7,25 +7,24 @@ import { deadLink, findLink, mailLinks, useLink, voidLinks } from '../links/mail
 import { signupPolicies } from '../policies/acceptances.ts';
 import { acceptIfNewcomer, isNewcomer } from '../policies/newcomers.ts';
 import type { PolicyVersionRow } from '../policies/tables.ts';
-import { confirmPassword, holdProof } from '../sign-in/check-password.ts';
+import { confirmPassword, forgiveWrongPasswords, holdProof } from '../sign-in/check-password.ts';
 import { hashPassword } from '../sign-in/passwords.ts';
 import { auditAsOwner, endSignIns, type SignedIn, startSignIn } from '../sign-in/sign-ins.ts';
 import { passwords } from '../sign-in/tables.ts';
 import { users } from '../tables.ts';
 import { lockAccount } from '../users/lock-account.ts';
-import { limitMailTo } from './mail-limits.ts';
+import { limitResetsTo } from './mail-limits.ts';
 
 /** Longer than mailing a link takes, so that the time does not tell whether one was mailed. */
 const REPLY_MILLISECONDS = 200;
 
-/** Whatever the old password gave goes with it: every sign-in, and every link that is out. */
+/** Every sign-in that the old password gave goes with it. */
 async function replacePassword(change: Change, userId: string, hash: string, action: string): Promise<void> {
   await change.write
     .insert(passwords)
     .values({ userId, hash })
     .onConflictDoUpdate({ target: passwords.userId, set: { hash, setAt: sql`now()` } });
   await endSignIns(change, userId);
-  await voidLinks(change, userId);
   await auditAsOwner(change, userId, { action });
 }
 
@@ -34,7 +33,7 @@ export async function mailPasswordLink(change: Change, userId: string, email: st
 }
 
 export async function requestPasswordReset(context: Context, email: string): Promise<void> {
-  await limitMailTo(context, email);
+  await limitResetsTo(context, email);
   const mailed = context.change(async (change) => {
     const [user] = await pastTheFilters(change)
       .orm.select()
@@ -71,14 +70,17 @@ export async function setPassword(context: Context, input: NewPassword): Promise
   if (!link) throw deadLink();
   const { userId } = link;
   const hash = await hashPassword(input.password);
-  return context.change(async (change) => {
+  const signedIn = await context.change(async (change) => {
     await lockAccount(change, eq(users.id, userId));
     await useLink(change, link);
     await acceptIfNewcomer(change, userId, input.acceptedPolicyVersionIds);
     await change.write.update(users).set({ mailboxUnproven: false }).where(eq(users.id, userId));
     await replacePassword(change, userId, hash, 'user.password_set');
+    await voidLinks(change, userId);
     return startSignIn(pastTheFilters(change), userId, 'LINK', { device: input.device });
   });
+  await forgiveWrongPasswords(context, link.email);
+  return signedIn;
 }
 
 export async function changePassword(
@@ -91,6 +93,8 @@ export async function changePassword(
   return context.change(async (change) => {
     await holdProof(change, proof);
     await replacePassword(change, userId, hash, 'user.password_changed');
+    // Whoever has not proved the mailbox must not stop its owner from taking the address back.
+    await voidLinks(change, userId, proof.user.mailboxUnproven ? 'CONFIRM_EMAIL' : undefined);
     return startSignIn(pastTheFilters(change), userId, 'PASSWORD', { device: input.device });
   });
 }

@@ -2,7 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { Change } from '../../graphql/change.ts';
 import type { Context } from '../../graphql/context.ts';
-import { badInput, type ClientError, conflict, forbidden } from '../../graphql/errors.ts';
+import { badInput, type ClientError, conflict, forbidden, unauthenticated } from '../../graphql/errors.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { mailLinks } from '../links/mailed-links.ts';
 import { recordAcceptances, signupPolicies } from '../policies/acceptances.ts';
@@ -95,7 +95,8 @@ async function markAccepted(change: Change, { id }: InvitationRow, userId: strin
 export async function acceptInvitation(context: Context, input: Acceptance): Promise<SignedIn> {
   const { accountId } = await lookUp(context, input.token);
   if (!accountId) return acceptAsNewcomer(context, input);
-  const { identity } = context.viewer;
+  const { identity, tokenProblem } = context.viewer;
+  if (tokenProblem) throw unauthenticated(tokenProblem);
   if (!identity?.signInId || identity.userId !== accountId) throw ownerOnly();
   const signedIn = ownSignIn(context);
   await context.change((change) => acceptAsOwner(change, input.token, accountId));

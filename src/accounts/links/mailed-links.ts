@@ -95,6 +95,13 @@ export async function useLink(change: Change, { tokenHash }: MailedLinkRow): Pro
   if (used.length === 0) throw deadLink();
 }
 
-export async function voidLinks(change: Change, userId: string): Promise<void> {
-  await change.write.delete(mailedLinks).where(eq(mailedLinks.userId, userId));
+/** All of an account's links, or those for one purpose. */
+export async function voidLinks(
+  change: Change,
+  userId: string,
+  purpose?: MailedLinkRow['purpose'],
+): Promise<void> {
+  await change.write
+    .delete(mailedLinks)
+    .where(and(eq(mailedLinks.userId, userId), purpose && eq(mailedLinks.purpose, purpose)));
 }

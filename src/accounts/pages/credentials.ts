@@ -52,6 +52,8 @@ defineFormPage({
   path: PAGES.confirmEmail,
   title: 'Confirm your email',
   token: 'token',
+  wayOut: (context) =>
+    html`<p>If you have an account, resetting its password also confirms its email.</p>${resetLink(context, 'Reset your password')}`,
   async show(context, fields) {
     const address = await readConfirmationLink(context, fields.take('token', anySecret));
     return {

@@ -46,6 +46,8 @@ const registerPage: FormPage = {
   path: PAGES.register,
   title: 'Join',
   token: 'invite',
+  wayOut: (context) =>
+    html`<p>If you have joined already, sign in with your organisation’s app.</p>${resetLink(context)}`,
 
   async show(context, fields) {
     const { sent } = fields;

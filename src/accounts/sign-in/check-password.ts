@@ -40,6 +40,11 @@ export async function attemptPassword(
   return true;
 }
 
+/** For a reset, since whoever forgot a password has often used up their attempts at it. */
+export function forgiveWrongPasswords({ services }: Context, email: string): Promise<void> {
+  return services.counters.clear(PER_ACCOUNT, email);
+}
+
 export function auditFailedSignIn(context: Context, method: string, userId?: string): Promise<void> {
   return context.audit('accounts', {
     action: 'sign_in.failed',
