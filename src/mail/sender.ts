@@ -10,15 +10,19 @@ import type { Letter, Transport } from './transport.ts';
 
 const POLL_MILLISECONDS = 500;
 const CLOSE_MILLISECONDS = 3000;
+const LONGEST_REST_MILLISECONDS = 60_000;
 
-/** Putting off the next attempt claims a mail: no other instance takes it, unless this one dies. */
+/**
+ * Putting off the next attempt claims a mail: no other instance takes it, unless this one dies.
+ * `bulk` is tested with `<=` so that the index skips resting mail.
+ */
 const claim = prepare(sql`/* background */
   with due as materialized (
-    select id from ${mailOutbox} where next_attempt_at <= now()
+    select id from ${mailOutbox} where next_attempt_at <= now() and bulk <= ${sql.placeholder('bulkToo')}::boolean
     order by bulk, next_attempt_at limit 10 for update skip locked)
   update ${mailOutbox} set attempts = attempts + 1, next_attempt_at = now() + interval '5 minutes'
   where id in (select id from due)
-  returning id, recipient, subject, body, created_at as "createdAt", expires_at <= now() as expired`);
+  returning id, recipient, subject, body, bulk, created_at as "createdAt", expires_at <= now() as expired`);
 
 const forget = prepare(sql`/* background */ delete from ${mailOutbox} where id = ${sql.placeholder('id')}`);
 
@@ -39,6 +43,8 @@ const failure = z
 export class MailSender {
   readonly #stop = new AbortController();
   #running: Promise<void> | undefined;
+  /** Bulk mail rests while nothing gets through. Some of it is always due, so it would hammer the mail server. */
+  #bulkRest: { readonly milliseconds: number; readonly until: number } | undefined;
 
   constructor(
     private readonly pool: Pool,
@@ -74,7 +80,8 @@ export class MailSender {
   }
 
   async #sendSome(): Promise<boolean> {
-    const letters = await this.pool.run<Letter & { expired: boolean }>(claim);
+    const bulkToo = Date.now() >= (this.#bulkRest?.until ?? 0);
+    const letters = await this.pool.run<Letter & { bulk: boolean; expired: boolean }>(claim, { bulkToo });
     const settled = await Promise.all(
       letters.map(async (letter) => {
         if (letter.expired) this.log.error({ mailId: letter.id }, 'mail dropped: it expired unsent');
@@ -83,7 +90,18 @@ export class MailSender {
         return done;
       }),
     );
-    return settled.includes(true);
+    const progressed = settled.includes(true);
+    if (progressed) this.#bulkRest = undefined;
+    else if (letters.some(({ bulk }) => bulk)) this.#restBulk();
+    return progressed;
+  }
+
+  #restBulk(): void {
+    const milliseconds = Math.min(
+      2 * (this.#bulkRest?.milliseconds ?? POLL_MILLISECONDS),
+      LONGEST_REST_MILLISECONDS,
+    );
+    this.#bulkRest = { milliseconds, until: Date.now() + milliseconds };
   }
 
   /** False if it is worth another attempt. */

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { SMTPServer } from 'smtp-server';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { uniqueEmail } from '../support/accounts.ts';
 import { type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { outboxEmptied, PATIENCE, parseMail } from '../support/mail.ts';
@@ -101,4 +101,23 @@ test('mail that can never arrive is dropped and logged, and holds up no other', 
   await outboxEmptied(ambit);
   expect(mailsTo(email).map(({ subject }) => subject)).toEqual(['You are invited']);
   expect(ambit.logs.filter((line) => line.includes('mail dropped'))).toHaveLength(2);
+});
+
+test('bulk mail rests while SMTP is down, and follows other mail when it is back', async () => {
+  // A clock that stands still, so that the rest cannot run out.
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() });
+  onTestFinished(() => void vi.useRealTimers());
+  await smtp.stop();
+  await ambit.sql`insert into mail_outbox (recipient, subject, body, expires_at, bulk)
+    select 'bulk@example.org', number::text, 'Sample', now() + interval '1 day', true from generate_series(1, 60) number`;
+  for (let round = 0; round < 6; round++) await ambit.mail.sendDue();
+  // This test and the sender's own loop may each have claimed 10.
+  expect((await ambit.sql`select from mail_outbox where attempts > 0`).length).toBeOneOf([10, 20]);
+
+  smtp = await startSmtp(smtp.port);
+  received.length = 0;
+  const email = uniqueEmail();
+  await inviteTo(email);
+  await outboxEmptied(ambit);
+  expect(received.map(({ to }) => to)).toEqual([email, ...Array(60).fill('bulk@example.org')]);
 });
