@@ -54,7 +54,7 @@ export async function createAmbit(options: AmbitOptions = {}): Promise<Ambit> {
   try {
     const app = createApp(runtime);
     warnIfMailStaysHere(runtime.settings, runtime.services.log);
-    runtime.mail.start();
+    runtime.startBackgroundWork();
     let closing: Promise<void> | undefined;
     return {
       handler: mounted(app, runtime, basePath),

@@ -43,7 +43,7 @@ export async function startServer(settings: Settings, options?: ServerOptions): 
     settings.HOST,
     typeof address === 'object' && address ? address.port : settings.PORT,
   );
-  runtime.mail.start();
+  runtime.startBackgroundWork();
 
   return {
     url: runtime.localUrl,

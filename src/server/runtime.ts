@@ -4,14 +4,12 @@ import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import { Authenticator } from '../accounts/sign-in/authenticator.ts';
 import { Signer } from '../accounts/sign-in/signer.ts';
-import { startChores } from '../db/chores.ts';
 import { Counters } from '../db/counters.ts';
 import type { Pool } from '../db/database.ts';
-import { loggable } from '../db/failures.ts';
 import { Events } from '../events/events.ts';
+import { Chores } from '../graphql/chores.ts';
 import { Context, type Services } from '../graphql/context.ts';
 import type { MailSender } from '../mail/sender.ts';
-import { watchCheckouts } from '../studio/stripe/lapsed-checkouts.ts';
 import { identityProviderOf } from './identity-provider.ts';
 import { RequestRate } from './limits/request-rate.ts';
 import { mailSenderOf } from './mail.ts';
@@ -37,13 +35,15 @@ export interface Runtime {
   /** For LISTEN. Undefined behind a pooler, unless AMBIT_DIRECT_DATABASE_URL is set. */
   readonly directDatabaseUrl: string | undefined;
   readonly services: Services;
-  /** Started by an instance that serves requests, and not by a passing command. */
   readonly mail: MailSender;
+  readonly chores: Chores;
   /** Where the server listens. Links use it when no public URL is set. */
   localUrl: string;
   /** Counts requests against the caller's rate, and refuses them past it. */
   admit(call: Call, requests?: number): Promise<void>;
   openContext(call: Call): Promise<Context>;
+  /** Mail and chores. For an instance that serves requests, and not for a passing command. */
+  startBackgroundWork(): void;
   close(): Promise<void>;
 }
 
@@ -73,14 +73,13 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
   };
   const authenticator = new Authenticator(pool, signer, modules);
   const requestRate = new RequestRate(services.counters, settings.AMBIT_REQUESTS_PER_MINUTE);
-  const stopWatching = watchCheckouts(services, () => runtime.openContext({ address: '', admitted: true }));
-  const stopChores = startChores(pool, (error) => log.warn({ error: loggable(error) }, 'a chore failed'));
 
   const runtime: Runtime = {
     settings,
     pool,
     services,
     mail: mailSenderOf(settings, pool, log),
+    chores: new Chores(() => runtime.openContext({ address: '', admitted: true }), log),
     directDatabaseUrl: storage.directUrl,
     localUrl: httpUrl(settings.HOST, settings.PORT),
     async admit({ address, authorization = null, identity }, requests = 1) {
@@ -96,9 +95,12 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
         loadViewer: () => authenticator.loadViewer(credential),
       });
     },
+    startBackgroundWork() {
+      runtime.mail.start();
+      runtime.chores.start();
+    },
     async close() {
-      stopWatching();
-      stopChores();
+      runtime.chores.stop();
       await services.events.close();
       await runtime.mail.close();
       await storage.close();

@@ -15,5 +15,6 @@ import './offerings/meeting-mutations.ts';
 import './offerings/mutations.ts';
 import './offerings/question-mutations.ts';
 import './offerings/types.ts';
+import './stripe/lapsed-checkouts.ts';
 import './stripe/routes.ts';
 import './bookings/subscriptions.ts';

@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { runChores } from '../../src/db/chores.ts';
 import { addUser, uniqueEmail } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
@@ -213,7 +212,7 @@ test('what has expired is cleared away, and nothing else', async () => {
   const ofStale = () => ambit.sql`user_id = (select id from users where email = ${stale.email})`;
   await ambit.sql`update sign_ins set expires_at = now() where ${ofStale()}`;
   await ambit.sql`update mailed_links set expires_at = now() where ${ofStale()}`;
-  await runChores(ambit.runtime.pool, (error) => expect.fail(String(error)));
+  await ambit.runtime.chores.run();
   expect(
     await ambit.sql`select from sign_ins where ${ofStale()} union all select from mailed_links where ${ofStale()}`,
   ).toHaveLength(0);

@@ -105,6 +105,12 @@ test('an invitee opens the mailed link, accepts the policies, is signed in and c
     roles: ['STUDENT'],
     emailUnconfirmed: false,
   });
+
+  for (const used of [link, (await lastMailTo(ambit, email)).link]) {
+    await page.goto(used);
+    await page.getByRole('link', { name: 'your password' }).click();
+    await expectPage('Reset your password');
+  }
 });
 
 test('a teacher whom a leader created sets a password, and can get a new link once that one is used', async () => {

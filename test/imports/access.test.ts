@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { runChores } from '../../src/db/chores.ts';
 import type { Capability, ImportKind } from '../generated/graphql.ts';
 import { addUser, grantToCoach, SetCapabilityOverride } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
@@ -153,6 +152,6 @@ test('a preview is gone for everyone once it is discarded or expires', async () 
   await expectOutOfReach(ambit.admin, expired);
 
   await storedPreview();
-  await runChores(ambit.runtime.pool, (error) => expect.unreachable(String(error)));
+  await ambit.runtime.chores.run();
   expect(await ambit.sql`select from import_rows`).toHaveLength(1);
 });

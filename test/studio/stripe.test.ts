@@ -3,7 +3,6 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { findKey, findOrMakeKey } from '../../src/studio/stripe/encryption-key.ts';
-import { endLapsedCheckouts } from '../../src/studio/stripe/lapsed-checkouts.ts';
 import { addUser } from '../support/accounts.ts';
 import { ADMIN, type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import type { Client } from '../support/client.ts';
@@ -67,7 +66,7 @@ async function state(id: string) {
 
 async function sweep(minutesPastExpiry: number) {
   await ambit.sql`update payments set checkout_expires_at = now() - ${minutesPastExpiry} * interval '1 minute' where method = 'CARD'`;
-  await endLapsedCheckouts(await ambit.runtime.openContext({ address: '', admitted: true }));
+  await ambit.runtime.chores.run();
 }
 
 test('card is offered only once there are credentials, which only manage_billing sets', async () => {

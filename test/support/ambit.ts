@@ -44,7 +44,9 @@ export async function startInstance(environment: Record<string, string> = {}) {
       onStatement: (text) => text.startsWith('/* background */') || statements.push(text),
     },
   );
-  const { pool, services } = server.runtime;
+  const { pool, services, chores } = server.runtime;
+  // Tests run them when they want to, so that none falls among the statements that a test counts.
+  chores.stop();
   return {
     url: server.url,
     runtime: server.runtime,

@@ -1,7 +1,8 @@
 import { eq, lte, sql } from 'drizzle-orm';
-import { defineChore } from '../../db/chores.ts';
+import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { Database } from '../../db/database.ts';
 import type { Change } from '../../graphql/change.ts';
+import { defineChore } from '../../graphql/chores.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { importResource } from './policy.ts';
 import { imports } from './tables.ts';
@@ -26,4 +27,4 @@ export async function deleteExpiredImports({ orm }: Database): Promise<void> {
   for (const { id } of expired) await orm.delete(imports).where(eq(imports.id, id));
 }
 
-defineChore(deleteExpiredImports);
+defineChore('delete expired imports', (context) => deleteExpiredImports(pastTheFilters(context)));

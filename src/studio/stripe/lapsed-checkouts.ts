@@ -1,7 +1,7 @@
 import { and, eq, lt, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
-import { loggable } from '../../db/failures.ts';
-import type { Context, Services } from '../../graphql/context.ts';
+import { defineChore } from '../../graphql/chores.ts';
+import type { Context } from '../../graphql/context.ts';
 import { payments } from '../billing/tables.ts';
 import { MINUTE } from '../calendar/spans.ts';
 import { applySession, expireCheckout } from './checkout.ts';
@@ -12,7 +12,8 @@ const GRACE_MINUTES = 15;
 const BATCH = 100;
 
 /** Ends the checkouts whose time is up and whose webhook has not come, so that no slot is held for good. */
-export async function endLapsedCheckouts(context: Context): Promise<void> {
+async function endLapsedCheckouts(context: Context): Promise<void> {
+  if (!context.services.modules.has('studio')) return;
   const lapsed = await pastTheFilters(context)
     .orm.select()
     .from(payments)
@@ -32,19 +33,5 @@ export async function endLapsedCheckouts(context: Context): Promise<void> {
   }
 }
 
-/** Does so each minute, until the returned function is called. Instances may overlap: each payment ends once. */
-export function watchCheckouts({ log, modules }: Services, openContext: () => Promise<Context>): () => void {
-  let busy = false;
-  const timer = setInterval(async () => {
-    if (busy || !modules.has('studio')) return;
-    busy = true;
-    try {
-      await endLapsedCheckouts(await openContext());
-    } catch (error) {
-      log.warn({ error: loggable(error) }, 'lapsed checkouts were not ended');
-    } finally {
-      busy = false;
-    }
-  }, MINUTE).unref();
-  return () => clearInterval(timer);
-}
+// Instances may overlap: each payment ends once.
+defineChore('end lapsed checkouts', endLapsedCheckouts);
