@@ -13,6 +13,7 @@ import {
   BookLesson,
   book,
   CancelBooking,
+  CancelLesson,
   hour,
   offer,
   openHours,
@@ -46,7 +47,7 @@ beforeAll(async () => {
   });
   ({ client: student, email: studentEmail } = await addUser(ambit, ['STUDENT']));
   offeringId = await offer(ambit.admin);
-  await openHours(ambit.admin, 0, 100);
+  await openHours(ambit.admin, 0, 300);
 });
 afterEach(() => Object.assign(stripe, { down: false, repliesToLose: 0 }));
 afterAll(async () => {
@@ -122,6 +123,19 @@ test('cancelling closes the checkout', async () => {
   await student.ok(CancelBooking, { id });
   await stripe.notify(ambit.url, session);
   expect([session.status, await state(id)]).toEqual(['expired', 'CANCELLED, lesson CANCELLED']);
+});
+
+test('a week that is cancelled while its checkout is open is owed back once that is paid', async () => {
+  const { id, lessons } = await book(student, offeringId, ++at, { weeks: 2 });
+  await student.ok(CancelLesson, { id: lessons!.nodes[1]!.id });
+  const session = stripe.sessions.at(-1)!;
+  expect(session).toMatchObject({ status: 'open', amount_total: 10_000 });
+  await stripe.notify(ambit.url, stripe.pay(session));
+  expect((await student.ok(BookingState, { id })).booking!.payment).toMatchObject({
+    status: 'SETTLED',
+    amount: 10_000,
+    refundDue: 5000,
+  });
 });
 
 test('while Stripe is down, a booking fails and holds nothing', async () => {

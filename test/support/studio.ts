@@ -41,7 +41,7 @@ export const ExportPayments = graphql(
   `mutation ExportPayments($filter: PaymentFilter) { exportPayments(filter: $filter) { url } }`,
 );
 export const BookingState = graphql(`query BookingState($id: ID!) {
-  booking(id: $id) { cancelledAt lessons { nodes { status } } payment { status refundDue settledAt } } }`);
+  booking(id: $id) { cancelledAt lessons { nodes { status } } payment { status amount refundDue settledAt } } }`);
 
 /** A number of hours into the year 2040. */
 export const hour = (hours: number) => new Date(Date.UTC(2040, 0, 1) + hours * 3_600_000).toISOString();

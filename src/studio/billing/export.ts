@@ -30,7 +30,8 @@ const COLUMNS = [
   'amount_minor_units',
   'currency',
   'settled_at',
-  'refund_due',
+  'refunded_minor_units',
+  'refund_due_minor_units',
 ] as const;
 
 type Line = Record<(typeof COLUMNS)[number], CsvCell> & {
@@ -61,7 +62,8 @@ function linesAfter(read: Reader, filter: CarriedFilter, last: Line | undefined)
           ${ofUser(users.name, payments.studentId, visible(userResource))} as student,
           ${ofUser(users.email, payments.studentId, visible(userResource, { capability: 'users.view_email' }))} as student_email,
           (select ${offerings.title} from ${visible(offeringResource)} where ${offerings.id} = ${payments.offeringId}) as offering,
-          ${payments.method}, ${payments.status}, ${payments.amount} as amount_minor_units, ${payments.currency}, ${payments.settledAt}, ${payments.refundDue}
+          ${payments.method}, ${payments.status}, ${payments.amount} as amount_minor_units, ${payments.currency}, ${payments.settledAt},
+          ${payments.refunded} as refunded_minor_units, ${payments.refundDue} as refund_due_minor_units
         from ${visible(reportedPaymentResource, { capability: 'export_payments' })}
         where ${allOf([...conditions(visible), ...beyond])}
         order by ${order} limit ${sql.raw(String(EXPORT_BATCH))}`,

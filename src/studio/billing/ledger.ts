@@ -1,21 +1,21 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq, ne } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import { difference } from '../../audit/log.ts';
 import { only } from '../../db/columns.ts';
 import type { Change } from '../../graphql/change.ts';
 import { globalId } from '../../graphql/ids.ts';
 import { bookingResource } from '../bookings/policy.ts';
-import type { BookingRow } from '../bookings/tables.ts';
+import { type BookingRow, bookings, lessons } from '../bookings/tables.ts';
 import { lasting } from '../calendar/spans.ts';
 import { paymentResource } from './policy.ts';
 import { type PaymentRow, payments } from './tables.ts';
 
-// Every change of a payment's status is here. The caller has checked the right to it, and holds the instructor's calendar.
+// Every change of a payment's status or sums is here. The caller has checked the right to it, and holds the instructor's calendar.
 
 /** Stripe takes no less than 30, counted from when its reply is made. */
 const CHECKOUT_MINUTES = 35;
 
-type Charge = Pick<PaymentRow, 'method' | 'amount' | 'currency'>;
+type Charge = Pick<PaymentRow, 'method' | 'amount' | 'currency' | 'lessonPrice'>;
 
 export async function openPayment(change: Change, booking: BookingRow, charge: Charge): Promise<PaymentRow> {
   const { id: bookingId, offeringId, instructorId, studentId } = booking;
@@ -42,39 +42,75 @@ export async function movePayment(
   change: Change,
   payment: PaymentRow,
   action: string,
-  patch: Partial<Pick<PaymentRow, 'status' | 'settledAt' | 'refundDue'>>,
+  patch: Partial<Pick<PaymentRow, 'status' | 'amount' | 'settledAt' | 'refunded' | 'refundDue'>>,
 ): Promise<void> {
+  const values = difference(payment, patch);
+  if (Object.keys(values.after).length === 0) return;
   await change.write.update(payments).set(patch).where(eq(payments.id, payment.id));
   const subjects = [globalId(paymentResource, payment.id), globalId(bookingResource, payment.bookingId)];
-  await change.audit('studio', { action, subjects, ...difference(payment, patch) });
+  await change.audit('studio', { action, subjects, ...values });
 }
 
-/** Records that the money has come, once. If it came after the booking was given up, it is to be paid back. */
+/** What the lessons that stand cost, or null once the booking has ended with none. */
+async function costOf(
+  change: Change,
+  { bookingId, lessonPrice, amount }: PaymentRow,
+): Promise<number | null> {
+  const { orm } = pastTheFilters(change);
+  const standing = orm.$count(
+    lessons,
+    and(eq(lessons.bookingId, bookingId), ne(lessons.status, 'CANCELLED')),
+  );
+  const booking = only(
+    await orm
+      .select({ cancelledAt: bookings.cancelledAt, standing })
+      .from(bookings)
+      .where(eq(bookings.id, bookingId)),
+  );
+  if (booking.cancelledAt && booking.standing === 0) return null;
+  return lessonPrice === null ? amount : lessonPrice * booking.standing;
+}
+
+const overpaid = ({ amount, refunded }: PaymentRow, cost: number | null): number =>
+  Math.max(0, amount - refunded - (cost ?? 0));
+
+export const tookMoney = ({ status, method }: PaymentRow): boolean =>
+  method !== 'COMP' && (status === 'SETTLED' || status === 'REFUNDED');
+
+/** Records that the money has come, once. What is for lessons cancelled meanwhile is to be paid back. */
 export async function settlePayment(change: Change, payment: PaymentRow): Promise<void> {
-  if (payment.status === 'SETTLED' || payment.status === 'REFUNDED') return;
+  if (tookMoney(payment)) return;
   await movePayment(change, payment, 'payment.settled', {
     status: 'SETTLED',
     settledAt: new Date(),
-    refundDue: payment.status !== 'PENDING',
+    refundDue: overpaid(payment, await costOf(change, payment)),
   });
 }
 
-/** For bookings whose lessons are all cancelled. It returns the checkouts that were still open. */
-export async function releasePayments(change: Change, bookingIds: readonly string[]): Promise<string[]> {
-  const live = await pastTheFilters(change)
-    .orm.select()
-    .from(payments)
-    .where(
-      and(
-        inArray(payments.bookingId, bookingIds),
-        inArray(payments.status, ['PENDING', 'SETTLED']),
-        eq(payments.refundDue, false),
-      ),
-    );
-  for (const payment of live) {
-    if (payment.status === 'SETTLED' && payment.method !== 'COMP')
-      await movePayment(change, payment, 'payment.refund_due', { refundDue: true });
-    else await movePayment(change, payment, 'payment.cancelled', { status: 'CANCELLED', settledAt: null });
+/** Records how much has been paid back in all, of a payment that took money. */
+export async function recordRefund(change: Change, payment: PaymentRow, refunded: number): Promise<void> {
+  await movePayment(change, payment, 'payment.refunded', {
+    status: refunded === payment.amount ? 'REFUNDED' : 'SETTLED',
+    refunded,
+    refundDue: overpaid({ ...payment, refunded }, await costOf(change, payment)),
+  });
+}
+
+/** Takes cancelled lessons off a booking's payment. It returns the checkout, if that leaves one open for nothing. */
+export async function repricePayment(change: Change, bookingId: string): Promise<string | null> {
+  const payment = only(
+    await pastTheFilters(change).orm.select().from(payments).where(eq(payments.bookingId, bookingId)),
+  );
+  if (payment.status === 'CANCELLED' || payment.status === 'EXPIRED') return null;
+  const cost = await costOf(change, payment);
+  if (tookMoney(payment)) {
+    await movePayment(change, payment, 'payment.refund_due', { refundDue: overpaid(payment, cost) });
+  } else if (cost === null) {
+    await movePayment(change, payment, 'payment.cancelled', { status: 'CANCELLED', settledAt: null });
+    return payment.checkoutId;
+  } else if (payment.method !== 'CARD') {
+    // A checkout's amount is fixed at Stripe, so a card payment shows the difference as a refund once it is paid.
+    await movePayment(change, payment, 'payment.reduced', { amount: cost });
   }
-  return live.flatMap(({ status, checkoutId }) => (status === 'PENDING' && checkoutId ? [checkoutId] : []));
+  return null;
 }

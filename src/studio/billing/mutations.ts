@@ -1,14 +1,14 @@
 import { eq } from 'drizzle-orm';
 import { User } from '../../accounts/users/types.ts';
 import { builder } from '../../graphql/builder.ts';
-import { conflict } from '../../graphql/errors.ts';
+import { badInput, conflict } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { idMutation, inputMutation } from '../../graphql/mutation.ts';
 import { requires } from '../../graphql/rule.ts';
 import { takeWithCalendar } from '../calendar/lock.ts';
 import { studentResource } from '../instructors/policy.ts';
 import { Payment } from '../nodes.ts';
-import { movePayment, settlePayment } from './ledger.ts';
+import { recordRefund, settlePayment, tookMoney } from './ledger.ts';
 import { assertOffered, billingOverrideOf } from './settings.ts';
 import { billingOverrides } from './tables.ts';
 import { BillingMethodEnum } from './types.ts';
@@ -31,17 +31,28 @@ idMutation('markPaymentReceived', {
   },
 });
 
-idMutation('markPaymentRefunded', {
+inputMutation('markPaymentRefunded', {
   type: Payment,
   description:
-    'Records that a payment was paid back, in Stripe or by e-transfer. It moves no money, and cancels no lesson.',
+    'Records that money was paid back, in Stripe or by e-transfer. It moves no money, and cancels no lesson. Doing so again changes nothing.',
   access,
-  change: async (change, id) => {
-    const payment = await takeWithCalendar(change, Payment.resource, id, 'manage_billing', 'id');
-    if (payment.status === 'REFUNDED') return id;
-    if (payment.status !== 'SETTLED' || payment.method === 'COMP')
-      throw conflict('No money was taken for this payment, so there is none to pay back.', 'id');
-    await movePayment(change, payment, 'payment.refunded', { status: 'REFUNDED', refundDue: false });
+  input: (t) => ({
+    id: t.id({ required: true, validate: idOf(Payment), description: 'The payment.' }),
+    total: t.int({
+      description:
+        'All that has been paid back, earlier refunds included, in minor units. By default `refunded` plus `refundDue`.',
+    }),
+  }),
+  change: async (change, { id, total }) => {
+    const payment = await takeWithCalendar(change, Payment.resource, id, 'manage_billing', 'input.id');
+    if (!tookMoney(payment))
+      throw conflict('No money was taken for this payment, so there is none to pay back.', 'input.id');
+    const refunded = total ?? payment.refunded + payment.refundDue;
+    if (refunded === 0 && total !== 0)
+      throw conflict('No refund is due for this payment. Say how much was paid back.', 'input.total');
+    if (refunded < 0 || refunded > payment.amount)
+      throw badInput('input.total', `Give from 0 to ${payment.amount}, which is what was paid.`);
+    await recordRefund(change, payment, refunded);
     return id;
   },
 });

@@ -24,7 +24,9 @@ type Totals = Readonly<Record<'count' | 'received' | 'outstanding' | 'comped' | 
 const access = requires(...reportedPaymentResource.views);
 const reported = new List(reportedPaymentResource, paymentLists.list.filters, paymentLists.list.orders);
 
-const sumOf = (which: SQL): SQL => sql`coalesce(sum(${payments.amount}) filter (where ${which}), 0)`;
+/** Less what was paid back. */
+const sumOf = (which: SQL): SQL =>
+  sql`coalesce(sum(${payments.amount} - ${payments.refunded}) filter (where ${which}), 0)`;
 
 function totals(read: Reader, filter: Filter, byInstructor: boolean): Promise<Totals[]> {
   const { key, values, conditions } = reported.narrowing(filter);
@@ -36,7 +38,7 @@ function totals(read: Reader, filter: Filter, byInstructor: boolean): Promise<To
           ${sumOf(sql`${payments.status} = 'SETTLED' and ${payments.method} <> 'COMP'`)} as received,
           ${sumOf(sql`${payments.status} = 'PENDING'`)} as outstanding,
           ${sumOf(sql`${payments.status} = 'SETTLED' and ${payments.method} = 'COMP'`)} as comped,
-          ${sumOf(sql`${payments.status} = 'REFUNDED'`)} as refunded
+          sum(${payments.refunded}) as refunded
         from ${visible(reportedPaymentResource, { strategy: 'seek' })} where ${allOf(conditions(visible))}
         group by 1, 2 order by 2, received desc, 1`,
     },

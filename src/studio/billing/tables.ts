@@ -45,9 +45,12 @@ export const payments = pgTable(
     status: text({ enum: PAYMENT_STATUSES }).notNull(),
     amount: integer().notNull(),
     currency: text().notNull(),
+    /** What each private lesson cost when it was booked. Null for a class, which has one price. */
+    lessonPrice: integer(),
     settledAt: instant(),
-    /** Money was taken for a booking whose lessons are all cancelled. */
-    refundDue: boolean().notNull().default(false),
+    refunded: integer().notNull().default(0),
+    /** What the studio still has of the money for lessons that are cancelled. */
+    refundDue: integer().notNull().default(0),
     checkoutId: text(),
     checkoutUrl: text(),
     checkoutExpiresAt: instant(),
@@ -58,7 +61,10 @@ export const payments = pgTable(
     unique('payments_checkout').on(payment.checkoutId),
     check('payments_method', sql`${payment.method} in (${literals(BILLING_METHODS)})`),
     check('payments_status', sql`${payment.status} in (${literals(PAYMENT_STATUSES)})`),
-    check('payments_amount', sql`${payment.amount} >= 0`),
+    check(
+      'payments_amount',
+      sql`${payment.refunded} >= 0 and ${payment.refundDue} between 0 and ${payment.amount} - ${payment.refunded}`,
+    ),
     index('payments_time').on(payment.createdAt, payment.id),
     index('payments_instructor').on(payment.instructorId, payment.createdAt),
     index('payments_student').on(payment.studentId, payment.createdAt),

@@ -24,7 +24,7 @@ const PaymentStatus = builder.enumType('PaymentStatus', {
     SETTLED: { description: 'Paid, or given free.' },
     CANCELLED: { description: 'Every lesson was cancelled before any money came.' },
     EXPIRED: { description: 'Its checkout ended unpaid, which cancelled the booking.' },
-    REFUNDED: { description: 'Paid, and then paid back.' },
+    REFUNDED: { description: 'Paid, and then paid back in full.' },
   },
 });
 
@@ -32,13 +32,15 @@ builder.objectFields(Payment, (t) => ({
   method: t.expose('method', { type: BillingMethodEnum, description: 'How it is paid.' }),
   status: t.expose('status', { type: PaymentStatus, description: 'Where it stands.' }),
   amount: t.exposeInt('amount', {
-    description: 'In minor units, such as cents. For a comp, the price that was waived.',
+    description:
+      'What is owed or was paid, in minor units such as cents. For a comp, the price that was waived.',
   }),
   currency: t.exposeString('currency', { description: 'An ISO 4217 code.' }),
   createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When the booking was made.' }),
   settledAt: t.expose('settledAt', { type: 'DateTime', nullable: true, description: 'When it was settled.' }),
-  refundDue: t.exposeBoolean('refundDue', {
-    description: 'Whether money was taken although every lesson is cancelled.',
+  refunded: t.exposeInt('refunded', { description: 'How much of it has been paid back.' }),
+  refundDue: t.exposeInt('refundDue', {
+    description: 'How much was paid for cancelled lessons, and is still to be paid back.',
   }),
   checkoutExpiresAt: t.expose('checkoutExpiresAt', {
     type: 'DateTime',
@@ -65,7 +67,7 @@ export const PaymentFilter = builder.inputType('PaymentFilter', {
     settledUntil: t.field({ type: 'DateTime', description: 'Settled before then.' }),
     method: t.field({ type: BillingMethodEnum, description: 'Paid in this way.' }),
     status: t.field({ type: PaymentStatus, description: 'Payments with this status.' }),
-    refundDue: t.boolean({ description: 'Only those with a refund due, or only the others.' }),
+    hasRefundDue: t.boolean({ description: 'Only those with a refund due, or only the others.' }),
   }),
 });
 
@@ -80,7 +82,7 @@ export const paymentLists = new Lists(Payment, {
     settledUntil: (time) => sql`${payments.settledAt} < ${time}`,
     method: matching(payments.method),
     status: matching(payments.status),
-    refundDue: matching(payments.refundDue),
+    hasRefundDue: (wanted) => sql`(${payments.refundDue} > 0) = ${wanted}`,
   },
   orders: {
     NEWEST: [reversed(byTime(payments.createdAt)), 'Newest first.'],

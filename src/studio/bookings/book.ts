@@ -25,7 +25,6 @@ export interface BookingRequest {
 export interface Plan {
   readonly kind: BookingRow['kind'];
   readonly times: readonly Span[];
-  readonly amount: number;
 }
 
 /** Finds the times of a booking, or refuses it. It runs with both calendars held. */
@@ -64,9 +63,10 @@ async function write(
   change: Change,
   offering: OfferingRow,
   request: BookingRequest,
-  { kind, times, amount }: Plan,
+  { kind, times }: Plan,
 ): Promise<PaymentRow> {
-  const { id: offeringId, instructorId, currency } = offering;
+  const { id: offeringId, instructorId, price, currency } = offering;
+  const [amount, lessonPrice] = kind === 'CLASS' ? [price, null] : [price * times.length, price];
   const studentId = change.context.userId;
   const answers = await checkAnswers(change.read, offeringId, request.answers ?? []);
   const booking = only(
@@ -87,6 +87,7 @@ async function write(
     method: await billingMethodOf(change, studentId),
     amount,
     currency,
+    lessonPrice,
   });
   await change.audit('studio', {
     action: 'booking.created',

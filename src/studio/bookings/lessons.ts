@@ -1,9 +1,9 @@
-import { and, eq, gt, inArray, isNull, ne, notExists, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, isNull, ne, notExists, type SQL, sql } from 'drizzle-orm';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { AuditEvent } from '../../audit/log.ts';
 import type { Change } from '../../graphql/change.ts';
 import { globalId } from '../../graphql/ids.ts';
-import { releasePayments } from '../billing/ledger.ts';
+import { repricePayment } from '../billing/ledger.ts';
 import type { Span } from '../calendar/spans.ts';
 import { bookingResource, lessonResource } from './policy.ts';
 import { type BookingRow, bookings, lessons } from './tables.ts';
@@ -49,45 +49,30 @@ export async function confirmLessons(change: Change, which: SQL): Promise<void> 
 const stands = ne(lessons.status, 'CANCELLED');
 export const isToCome = gt(lessons.startsAt, sql`now()`);
 
-/** Cancels lessons, and returns the ids of their bookings. */
-export async function cancelLessons(change: Change, which: SQL): Promise<string[]> {
+export async function cancelLessons(change: Change, which: SQL): Promise<void> {
   const cancelled = await change.write
     .update(lessons)
     .set({ status: 'CANCELLED' })
     .where(and(which, stands))
     .returning();
   await change.audit('studio', lessonEvents('lesson.cancelled', cancelled));
-  return [...new Set(cancelled.map(({ bookingId }) => bookingId))];
 }
 
 /**
- * Follows up cancellations. A booking with no lesson to come ends, which frees its seat, and one with no lesson at
- * all is no longer owed for. It returns the checkouts that should now be closed at Stripe.
+ * Follows up a cancellation. The payment follows the lessons that stand, and a booking with none to come ends, which
+ * frees its seat. It returns the checkout that should now be closed at Stripe, if there is one.
  */
-export async function windUpBookings(change: Change, ids: readonly string[]): Promise<string[]> {
-  const { orm } = pastTheFilters(change);
-  const withNoLesson = (...where: SQL[]): SQL | undefined =>
-    and(
-      inArray(bookings.id, ids),
-      notExists(
-        orm
-          .select()
-          .from(lessons)
-          .where(and(eq(lessons.bookingId, bookings.id), stands, ...where)),
-      ),
-    );
-  const ended = await change.write
+export async function windUpBooking(change: Change, id: string): Promise<string | null> {
+  const toCome = pastTheFilters(change)
+    .orm.select()
+    .from(lessons)
+    .where(and(eq(lessons.bookingId, id), stands, isToCome));
+  const [ended] = await change.write
     .update(bookings)
     .set({ cancelledAt: sql`now()` })
-    .where(and(isNull(bookings.cancelledAt), withNoLesson(isToCome)))
+    .where(and(eq(bookings.id, id), isNull(bookings.cancelledAt), notExists(toCome)))
     .returning();
-  await change.audit(
-    'studio',
-    ended.map(({ id }) => ({ action: 'booking.cancelled', subjects: [globalId(bookingResource, id)] })),
-  );
-  const emptied = await orm.select({ id: bookings.id }).from(bookings).where(withNoLesson());
-  return releasePayments(
-    change,
-    emptied.map(({ id }) => id),
-  );
+  if (ended)
+    await change.audit('studio', { action: 'booking.cancelled', subjects: [globalId(bookingResource, id)] });
+  return repricePayment(change, id);
 }

@@ -19,7 +19,7 @@ export async function planLessons(
   offering: OfferingRow,
   request: LessonRequest,
 ): Promise<Plan> {
-  const { instructorId, minutes, price } = offering;
+  const { instructorId, minutes } = offering;
   if (offering.kind !== 'PRIVATE_LESSON')
     throw badInput('input.offeringId', 'This is a group class. Join it with enrollInClass.');
   assertToCome(request.startsAt, 'input.startsAt');
@@ -38,7 +38,7 @@ export async function planLessons(
     const mend = 'Nothing was booked. Choose an open slot at which you have no other lesson.';
     throw clash('The lesson cannot be had', clashing, timeZone, mend, 'input.startsAt');
   }
-  return { kind: times.length > 1 ? 'WEEKLY' : 'SINGLE', times, amount: price * times.length };
+  return { kind: times.length > 1 ? 'WEEKLY' : 'SINGLE', times };
 }
 
 /** The time zone of the weekly window that a lesson falls in, so that the two move together, or else the studio's. */
@@ -74,5 +74,5 @@ export async function planClass({ read, context }: Change, offering: OfferingRow
     const { timeZone } = await readStudioSettings(read);
     throw clash('You have another lesson', clashing, timeZone, 'Cancel it first.', path);
   }
-  return { kind: 'CLASS', times, amount: offering.price };
+  return { kind: 'CLASS', times };
 }

@@ -9,8 +9,8 @@ import type { NodeType } from '../../graphql/node.ts';
 import { requires } from '../../graphql/rule.ts';
 import { takeWithCalendar } from '../calendar/lock.ts';
 import { Booking, Lesson } from '../nodes.ts';
-import { closeCheckouts } from '../stripe/checkout.ts';
-import { cancelLessons, confirmLessons, isToCome, windUpBookings } from './lessons.ts';
+import { closeCheckout } from '../stripe/checkout.ts';
+import { cancelLessons, confirmLessons, isToCome, windUpBooking } from './lessons.ts';
 import { lessons } from './tables.ts';
 
 idMutation('confirmLesson', {
@@ -53,17 +53,17 @@ function cancellation<Row extends Identified & { readonly instructorId: string }
       access: requires('cancel_lesson'),
       args: { id: t.arg.id({ required: true, validate: idOf(type) }) },
       resolve: async (_, { id }, context) => {
-        let checkouts: string[] = [];
+        let checkoutId: string | null = null;
         await context.changeKeepingRoles(async (change) => {
           const [bookingId, which] = await choose(
             change,
             await takeWithCalendar(change, type.resource, id, 'cancel_lesson', 'id'),
           );
           await cancelLessons(change, which);
-          checkouts = await windUpBookings(change, [bookingId]);
+          checkoutId = await windUpBooking(change, bookingId);
           return id;
         });
-        await closeCheckouts(context, checkouts);
+        if (checkoutId) await closeCheckout(context, checkoutId);
         return context.read.load(reply.resource, id);
       },
     }),

@@ -8,7 +8,7 @@ import { unavailable } from '../../graphql/errors.ts';
 import { movePayment, settlePayment } from '../billing/ledger.ts';
 import { readStudioSettings } from '../billing/settings.ts';
 import { type PaymentRow, payments } from '../billing/tables.ts';
-import { cancelLessons, windUpBookings } from '../bookings/lessons.ts';
+import { cancelLessons, windUpBooking } from '../bookings/lessons.ts';
 import { lessons } from '../bookings/tables.ts';
 import { lockCalendars } from '../calendar/lock.ts';
 import { askStripe } from './client.ts';
@@ -62,8 +62,8 @@ export async function openCheckout(context: Context, payment: PaymentRow, title:
 }
 
 /** Should this fail and the student pay after all, the payment shows a refund as due. */
-export async function closeCheckouts(context: Context, checkoutIds: readonly string[]): Promise<void> {
-  for (const id of checkoutIds) await askStripe(context, (stripe) => stripe.checkout.sessions.expire(id));
+export async function closeCheckout(context: Context, id: string): Promise<void> {
+  await askStripe(context, (stripe) => stripe.checkout.sessions.expire(id));
 }
 
 /** Acts on what Stripe says of a session. Paid wins over expired, so news can come twice and in any order. */
@@ -84,7 +84,7 @@ export function expireCheckout(context: Context, payment: PaymentRow): Promise<v
     if (current.status !== 'PENDING') return;
     await movePayment(change, current, 'payment.expired', { status: 'EXPIRED' });
     await cancelLessons(change, eq(lessons.bookingId, current.bookingId));
-    await windUpBookings(change, [current.bookingId]);
+    await windUpBooking(change, current.bookingId);
   });
 }
 
