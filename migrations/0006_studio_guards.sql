@@ -1,10 +1,5 @@
 INSERT INTO studio_settings DEFAULT VALUES;
 --> statement-breakpoint
-CREATE VIEW active_instructors AS
-  SELECT held.user_id
-  FROM user_roles held JOIN users ON users.id = held.user_id CROSS JOIN access_settings
-  WHERE users.status = 'ACTIVE' AND (held.role = 'INSTRUCTOR' OR held.role = 'ADMIN' AND admins_instruct);
---> statement-breakpoint
 -- Nobody is in two places at once.
 ALTER TABLE reserved_times ADD CONSTRAINT reserved_times_no_overlap
   EXCLUDE USING gist (user_id WITH =, tstzrange(starts_at, ends_at) WITH &&);

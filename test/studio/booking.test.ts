@@ -45,6 +45,7 @@ const Intake = graphql(
 const ConfirmBooking = graphql(
   `mutation ConfirmBooking($id: ID!) { confirmBooking(id: $id) { lessons { nodes { status } } } }`,
 );
+const Deactivate = graphql(`mutation DeactivateInstructor($id: ID!) { deactivateUser(id: $id) { id } }`);
 const DraftTerms = graphql(
   `mutation DraftBookingTerms { createPolicy(input: { title: "Cancellation", body: "Sample", scope: BOOKING }) { id } }`,
 );
@@ -147,7 +148,9 @@ test('a meeting that is added or called off reaches those enrolled', async () =>
   await client.ok(DeleteMeeting, { id: addClassMeetings!.meetings!.nodes[0]!.id });
   const { lessons } = await ann.ok(Schedule, { filter: { offeringId, upcoming: true, inClass: true } });
   expect(starts(lessons!.nodes)).toEqual([hour(62), hour(62 + 168)]);
-  expect(await client.code(DeleteOffering, { id: offeringId })).toBe('CONFLICT');
+  expect((await client.send(DeleteOffering, { id: offeringId })).errors).toMatchObject([
+    { message: expect.stringContaining('Unpublish it instead'), extensions: { code: 'CONFLICT' } },
+  ]);
   expect(await client.code(DeleteOffering, { id: await offerClass(client, [60]) })).toBe('OK');
 });
 
@@ -231,6 +234,37 @@ test('a lesson that has begun stays owed, unless its instructor cancels it', asy
   expect((await ann.ok(BookingState, { id })).booking!.payment!.status).toBe('CANCELLED');
 });
 
+test('a lesson that was had cannot be marked as a cancelled booking', async () => {
+  const { lesson } = await instructor(2300, 2301);
+  const { id } = await book(ben, lesson, 2300);
+  await ambit.sql`update lessons set starts_at = now() - interval '1 hour', ends_at = now() where starts_at = ${hour(2300)}`;
+  expect(await ben.code(CancelBooking, { id })).toBe('CONFLICT');
+  expect((await ben.ok(BookingState, { id })).booking!.cancelledAt).toBeNull();
+});
+
+test.each([
+  ['is unpublished', 2400],
+  ['loses its instructor', 2410],
+])('an offering that %s stays in sight of its students, with no open slots', async (how, at) => {
+  const { id: userId, client } = await addUser(ambit, ['INSTRUCTOR']);
+  await openHours(client, at, at + 2);
+  const id = await offer(client);
+  await offer(client);
+  await book(ann, id, at);
+  const slots = async (viewer: Client) =>
+    starts((await viewer.ok(Slots, { id, from: hour(at), until: hour(at + 2) })).offering!.openSlots!);
+  expect(await slots(ann)).toEqual([hour(at + 1)]);
+  if (how === 'is unpublished') await client.ok(UpdateOffering, { input: { id, published: false } });
+  else await ambit.admin.ok(Deactivate, { id: userId });
+  expect([await slots(ann), await slots(ambit.admin)]).toEqual([[], [hour(at + 1)]]);
+  expect(await ben.code(Slots, { id })).toBe('FORBIDDEN');
+  expect(
+    (await ann.send(BookLesson, { input: { offeringId: id, startsAt: hour(at + 1) } })).errors,
+  ).toMatchObject([
+    { message: expect.stringContaining('unpublished, or its instructor'), extensions: { code: 'FORBIDDEN' } },
+  ]);
+});
+
 test('bad input is named', async () => {
   const { client, lesson } = await instructor(3000, 3010);
   const terms = { title: 'Sample', kind: 'PRIVATE_LESSON', minutes: 30, price: 1 } as const;
@@ -239,8 +273,8 @@ test('bad input is named', async () => {
     ...[{ minutes: 0 }, { price: -1 }, { currency: 'XYZ' }, { capacity: 3 }, { title: ' ' }].map((bad) =>
       client.code(CreateOffering, { input: { ...terms, ...bad } }),
     ),
-    ...[{ endTime: '15:00' }, { startTime: '4pm' }, { timeZone: 'Mars/Base' }].map((bad) =>
-      client.code(AddWindow, { input: { ...window, ...bad } }),
+    ...[{ endTime: '15:00' }, { startTime: '4pm' }, { timeZone: 'Mars/Base' }, { lastDay: '2020-01-01' }].map(
+      (bad) => client.code(AddWindow, { input: { ...window, ...bad } }),
     ),
     client.code(AddAvailability, { input: { startsAt: hour(2), endsAt: hour(1) } }),
     tryBooking(ann, lesson, 0, { startsAt: '2020-01-01T00:00:00Z' }),

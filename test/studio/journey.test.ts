@@ -26,6 +26,9 @@ const Lessons = graphql(
 const MakeKey = graphql(`mutation MakeStudioKey($capabilities: [Capability!]!) {
   createApiKey(input: { name: "Sample", capabilities: $capabilities }) { secret } }`);
 const LessonCount = graphql(`query LessonCount { lessons { totalCount } }`);
+const OpenMondays = graphql(
+  `mutation OpenMondays { addWeeklyAvailability(input: { weekday: MONDAY, startTime: "09:00", endTime: "12:00" }) { timeZone } }`,
+);
 const KeyAnswers = graphql(`query AnswersByKey { bookings { nodes { answers { value } } } }`);
 
 let ambit: Ambit;
@@ -69,4 +72,10 @@ test('an API key can read the schedule, and never answers, credentials or roles'
   const key = new Client(ambit.url, createApiKey!.secret);
   expect((await key.ok(LessonCount)).lessons!.totalCount).toBe(1);
   expect(await key.code(KeyAnswers)).toBe('FORBIDDEN');
+});
+
+test("an API key for availability alone opens a window in the studio's time zone", async () => {
+  const { createApiKey } = await ambit.admin.ok(MakeKey, { capabilities: ['MANAGE_AVAILABILITY'] });
+  const key = new Client(ambit.url, createApiKey!.secret);
+  expect((await key.ok(OpenMondays)).addWeeklyAvailability).toEqual({ timeZone: 'UTC' });
 });

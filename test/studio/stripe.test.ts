@@ -138,6 +138,16 @@ test('a week that is cancelled while its checkout is open is owed back once that
   });
 });
 
+test.each([
+  ['JPY', 5000],
+  ['ISK', 500_000],
+  ['UGX', 500_000],
+  ['MGA', 50],
+])("5000 minor units of %s are %i of Stripe's", async (currency, amount) => {
+  await book(student, await offer(ambit.admin, { currency }), ++at);
+  expect(stripe.sessions.at(-1)!.amount_total).toBe(amount);
+});
+
 test('while Stripe is down, a booking fails and holds nothing', async () => {
   stripe.down = true;
   expect(await tryBooking(student, offeringId, ++at)).toBe('UNAVAILABLE');

@@ -20,12 +20,8 @@ const systemRoleSource: RoleSource = {
           and not exists (select from user_roles where user_id = held.user_id and role = 'ADMIN'))
     from user_roles held
     union all
-    select held.user_id, implied.role, 'by being an Admin', '{}', '{}'
-    from user_roles held
-    cross join access_settings
-    cross join lateral (values ('STUDIO_ADMIN', admins_run_studio), ('INSTRUCTOR', admins_instruct))
-      implied (role, switched_on)
-    where held.role = 'ADMIN' and implied.switched_on`,
+    select user_id, role, 'by being an Admin', '{}', '{}'
+    from implied_roles`,
 };
 
 /** `ACCOUNT` is held by every active account. */

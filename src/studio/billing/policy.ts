@@ -36,6 +36,12 @@ const shared = scope('everyone in the studio sees its settings', always);
 export const studioSettingsResource = defineResource({
   name: 'StudioSettings',
   table: studioSettings,
-  view: ['browse_offerings', 'manage_billing', 'view_all_payments', 'view_own_payments'],
+  view: [
+    'browse_offerings',
+    'manage_availability',
+    'manage_billing',
+    'view_all_payments',
+    'view_own_payments',
+  ],
   scopes: { published: shared, own: shared },
 });

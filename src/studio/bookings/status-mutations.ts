@@ -12,6 +12,7 @@ import { Booking, Lesson } from '../nodes.ts';
 import { closeCheckout } from '../stripe/checkout.ts';
 import { cancelLessons, confirmLessons, isToCome, windUpBooking } from './lessons.ts';
 import { lessons } from './tables.ts';
+import { lessonLists } from './types.ts';
 
 idMutation('confirmLesson', {
   type: Lesson,
@@ -88,5 +89,16 @@ cancellation(
 cancellation(
   Booking,
   "Cancels a booking's lessons that have not begun, and frees its seat in a class.",
-  async (_, { id }) => [id, sql`${eq(lessons.bookingId, id)} and ${isToCome}`],
+  async ({ read }, { id, kind, cancelledAt }) => {
+    const toCome = await lessonLists.list.count(read, {
+      filter: { bookingId: id, from: new Date(), upcoming: true },
+    });
+    // A class can gain meetings, so its seat can always be given up.
+    if (toCome === 0 && !cancelledAt && kind !== 'CLASS')
+      throw conflict(
+        'Each lesson of this booking has begun. Its instructor can cancel one with cancelLesson.',
+        'id',
+      );
+    return [id, sql`${eq(lessons.bookingId, id)} and ${isToCome}`];
+  },
 );

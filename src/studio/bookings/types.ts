@@ -145,7 +145,7 @@ relationField(Lesson, 'classMeeting', ClassMeeting, {
   description: 'In a class, the meeting that it is a place at.',
 });
 
-const lessonLists = new Lists(Lesson, {
+export const lessonLists = new Lists(Lesson, {
   input: builder.inputType('LessonFilter', {
     description: 'Narrows a schedule.',
     fields: (t) => ({

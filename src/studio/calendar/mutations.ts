@@ -10,7 +10,7 @@ import { readStudioSettings } from '../billing/settings.ts';
 import { deleteMutation } from '../delete-mutation.ts';
 import { Availability } from '../nodes.ts';
 import { lockCalendars } from './lock.ts';
-import { lasting } from './spans.ts';
+import { inZone, lasting } from './spans.ts';
 import { availabilities } from './tables.ts';
 import { availabilityLists, Weekday } from './types.ts';
 
@@ -71,6 +71,9 @@ inputMutation('addWeeklyAvailability', {
       throw badInput('input.endTime', 'A window closes after it opens. Past midnight, add a second one.');
     if (input.firstDay && input.lastDay && input.lastDay < input.firstDay)
       throw badInput('input.lastDay', 'This must not be before the first day.');
+    const zone = input.timeZone ?? (await readStudioSettings(change.read)).timeZone;
+    if (input.lastDay && input.lastDay < inZone(new Date(), zone).toPlainDate().toString())
+      throw badInput('input.lastDay', 'This has passed. Give a day to come.');
     const instructorId = change.context.userId;
     await lockCalendars(change, instructorId);
     const windows = await availabilityLists.list.count(change.read, {
@@ -81,10 +84,7 @@ inputMutation('addWeeklyAvailability', {
         'weeklyWindows',
         `An instructor has at most ${MOST_WEEKLY_WINDOWS} weekly windows. Delete one first.`,
       );
-    return add(change, {
-      ...input,
-      timeZone: input.timeZone ?? (await readStudioSettings(change.read)).timeZone,
-    });
+    return add(change, { ...input, timeZone: zone });
   },
 });
 

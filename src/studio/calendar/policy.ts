@@ -1,7 +1,7 @@
 import { equals } from '../../access/condition.ts';
 import { defineResource, scope } from '../../access/resource.ts';
 import { viewerId } from '../../access/role.ts';
-import { offeringResource } from '../offerings/policy.ts';
+import { scheduledOfferingResource } from '../offerings/policy.ts';
 import { offerings } from '../offerings/tables.ts';
 import { availabilities, reservedTimes } from './tables.ts';
 
@@ -18,7 +18,7 @@ export const offeredTimeResource = defineResource({
   name: 'OfferedTime',
   table: availabilities,
   view: 'browse_offerings',
-  scopes: offeringResource.scopesThrough({
+  scopes: scheduledOfferingResource.scopesThrough({
     column: availabilities.instructorId,
     other: offerings.instructorId,
     says: 'its instructor has an offering',
@@ -30,7 +30,7 @@ export const reservedTimeResource = defineResource({
   table: reservedTimes,
   view: ['browse_offerings', 'book_lesson'],
   scopes: {
-    ...offeringResource.scopesThrough({
+    ...scheduledOfferingResource.scopesThrough({
       column: reservedTimes.userId,
       other: offerings.instructorId,
       says: 'its instructor has an offering',

@@ -9,6 +9,7 @@ import { lookupField, relationField } from '../../graphql/node.ts';
 import { DEFAULT_PAGE_SIZE, LARGEST_PAGE } from '../../graphql/paging.ts';
 import { filtered } from '../../graphql/rule.ts';
 import { Availability, Offering } from '../nodes.ts';
+import { scheduledOfferingResource } from '../offerings/policy.ts';
 import { openSlots } from './free-time.ts';
 import { assertToCome, lasting, MINUTE, type Span } from './spans.ts';
 import { availabilities } from './tables.ts';
@@ -83,7 +84,8 @@ builder.objectField(Offering, 'openSlots', (t) =>
   t.field({
     type: [OpenSlot],
     nullable: true,
-    description: 'When this lesson can be booked, earliest first. Empty for a class.',
+    description:
+      'When this lesson can be booked, earliest first. Empty for a class, and to students once it is withdrawn.',
     args: {
       from: t.arg({ type: 'DateTime', description: 'Slots that start then or later. Now by default.' }),
       until: t.arg({
@@ -99,7 +101,7 @@ builder.objectField(Offering, 'openSlots', (t) =>
         description: `How many: ${DEFAULT_PAGE_SIZE} by default, ${LARGEST_PAGE} at most.`,
       }),
     },
-    resolve: (offering, { from, until, stepMinutes, first }, { read }) => {
+    resolve: async (offering, { from, until, stepMinutes, first }, { read }) => {
       // Rounded, so that the offerings of one page ask about the same period.
       const startsAt = from ?? new Date(Math.floor(Date.now() / MINUTE) * MINUTE);
       const endsAt = until ?? lasting(startsAt, 14 * DAY_MINUTES).endsAt;
@@ -107,6 +109,7 @@ builder.objectField(Offering, 'openSlots', (t) =>
         throw badInput('until', `Give a time within the ${LONGEST_SEARCH_DAYS} days after \`from\`.`);
       if (offering.kind === 'GROUP_CLASS' || endsAt <= new Date()) return [];
       assertToCome(endsAt, 'until');
+      if (!(await read.load(scheduledOfferingResource, offering.id))) return [];
       return openSlots(
         read,
         offering,

@@ -15,7 +15,7 @@ import { bookings } from '../bookings/tables.ts';
 import '../matrix.ts';
 import { offerings } from '../offerings/tables.ts';
 import { withheldCapabilities } from './tables.ts';
-import { activeInstructors } from './teaching.ts';
+import { instructs } from './teaching.ts';
 
 const hasRole = (...roles: SystemRole[]): Condition =>
   exists(users.id, userRoles.userId, is(userRoles.role, ...roles));
@@ -34,10 +34,7 @@ userResource.extend({
     ),
     instructors: scope(
       "this account is an active instructor's",
-      and(
-        exists(users.id, activeInstructors.userId, always),
-        or(hasRole('INSTRUCTOR'), offers(is(offerings.published, true))),
-      ),
+      and(instructs, or(hasRole('INSTRUCTOR'), offers(is(offerings.published, true)))),
     ),
     ownInstructors: scope(
       'they have booked with this instructor',
@@ -58,6 +55,15 @@ export const instructorResource = defineResource({
   table: users,
   view: 'manage_instructors',
   only: hasRole('INSTRUCTOR'),
+});
+
+/** Those for whom the viewer may make an offering. */
+export const activeInstructorResource = defineResource({
+  name: 'User',
+  table: users,
+  view: 'manage_offerings',
+  scopes: { own: scope('this account is their own', equals(users.id, viewerId)) },
+  only: instructs,
 });
 
 export const studentResource = defineResource({

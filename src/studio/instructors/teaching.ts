@@ -1,13 +1,14 @@
-import { eq } from 'drizzle-orm';
-import { pgTable, uuid } from 'drizzle-orm/pg-core';
-import { pastTheFilters } from '../../access/past-the-filters.ts';
-import type { Change } from '../../graphql/change.ts';
+import { pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { and, exists, is, or } from '../../access/condition.ts';
+import { userRoles, users } from '../../accounts/tables.ts';
 
-/** The active accounts that instruct, by the role or by being an Admin. It is a view, which conditions name as a table. */
-export const activeInstructors = pgTable('active_instructors', { userId: uuid().notNull() });
+/** The view from which the viewer's implied roles are loaded. Conditions name it as a table. */
+const impliedRoles = pgTable('implied_roles', { userId: uuid().notNull(), role: text().notNull() });
 
-export async function isActiveInstructor(change: Change, userId: string): Promise<boolean> {
-  return (
-    (await pastTheFilters(change).orm.$count(activeInstructors, eq(activeInstructors.userId, userId))) > 0
-  );
-}
+/** An active account with the Instructor role, assigned or implied. */
+export const instructs = and(
+  is(users.status, 'ACTIVE'),
+  or(
+    ...[userRoles, impliedRoles].map(({ userId, role }) => exists(users.id, userId, is(role, 'INSTRUCTOR'))),
+  ),
+);

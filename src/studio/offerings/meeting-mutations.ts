@@ -16,7 +16,7 @@ import { addMeetings } from './meetings.ts';
 inputMutation('addClassMeetings', {
   type: Offering,
   description:
-    'Adds a meeting to a class, once or weekly, for those already enrolled too. It adds all, or names the dates that clash.',
+    'Adds a meeting to a class, once or weekly, for those already enrolled too. It adds all or none, and names the dates on which the instructor is taken.',
   access: requires('manage_offerings'),
   input: (t) => ({
     offeringId: t.id({ required: true, validate: idOf(Offering), description: 'The class.' }),

@@ -3,7 +3,7 @@ import { User } from '../../accounts/users/types.ts';
 import { only } from '../../db/columns.ts';
 import { explainConstraints } from '../../graphql/database-errors.ts';
 import { editRow } from '../../graphql/edit.ts';
-import { badInput, conflict } from '../../graphql/errors.ts';
+import { badInput, type ClientError, conflict } from '../../graphql/errors.ts';
 import { globalId, idOf } from '../../graphql/ids.ts';
 import { between, line, notNull, paragraphs } from '../../graphql/inputs.ts';
 import { inputMutation } from '../../graphql/mutation.ts';
@@ -11,7 +11,7 @@ import { requires } from '../../graphql/rule.ts';
 import { currencyCode, readStudioSettings } from '../billing/settings.ts';
 import { lockCalendars, takeWithCalendar } from '../calendar/lock.ts';
 import { deleteMutation } from '../delete-mutation.ts';
-import { isActiveInstructor } from '../instructors/teaching.ts';
+import { activeInstructorResource } from '../instructors/policy.ts';
 import { Offering } from '../nodes.ts';
 import { addMeetings, MOST_MEETINGS } from './meetings.ts';
 import { offerings } from './tables.ts';
@@ -30,9 +30,14 @@ const PRICE = {
 };
 const seats = between(1, 500);
 
+const wasBooked = (): ClientError =>
+  conflict('This offering has bookings, so it cannot be deleted. Unpublish it instead.', 'id');
+
+// Deleting a class first deletes its meetings, so any of these can be the one that refuses.
 explainConstraints({
-  bookings_offering_id_offerings_id_fk: () =>
-    conflict('This offering has bookings, so it cannot be deleted. Unpublish it instead.', 'id'),
+  bookings_offering_id_offerings_id_fk: wasBooked,
+  lessons_offering_id_offerings_id_fk: wasBooked,
+  payments_offering_id_offerings_id_fk: wasBooked,
 });
 
 inputMutation('createOffering', {
@@ -63,7 +68,7 @@ inputMutation('createOffering', {
     const instructorId = input.instructorId ?? change.context.userId;
     await change.require(Offering.resource, { instructorId }, 'manage_offerings', 'input.instructorId');
     if (input.instructorId) await change.read.find(User.resource, instructorId, 'input.instructorId');
-    if (!(await isActiveInstructor(change, instructorId)))
+    if (!(await change.read.load(activeInstructorResource, instructorId)))
       throw badInput('input.instructorId', 'An offering needs an active instructor. Name one here.');
     const isClass = kind === 'GROUP_CLASS';
     if (!isClass && input.capacity) throw badInput('input.capacity', ONLY_FOR_A_CLASS);

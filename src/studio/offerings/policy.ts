@@ -1,14 +1,15 @@
-import { always, and, equals, exists, is } from '../../access/condition.ts';
+import { and, equals, exists, is } from '../../access/condition.ts';
 import { defineResource, scope } from '../../access/resource.ts';
 import { viewerId } from '../../access/role.ts';
+import { users } from '../../accounts/tables.ts';
 import { bookings } from '../bookings/tables.ts';
-import { activeInstructors } from '../instructors/teaching.ts';
+import { instructs } from '../instructors/teaching.ts';
 import '../matrix.ts';
 import { classMeetings, intakeQuestions, offerings } from './tables.ts';
 
 const published = scope(
   'this offering is published by an active instructor',
-  and(is(offerings.published, true), exists(offerings.instructorId, activeInstructors.userId, always)),
+  and(is(offerings.published, true), exists(offerings.instructorId, users.id, instructs)),
 );
 const own = scope('they teach this offering', equals(offerings.instructorId, viewerId));
 
@@ -28,6 +29,14 @@ export const offeringResource = defineResource({
 });
 
 offeringResource.alsoAnswers(['book_lesson'], published);
+
+/** Its students still see an offering that is withdrawn, and no longer its open slots. */
+export const scheduledOfferingResource = defineResource({
+  name: 'Offering',
+  table: offerings,
+  view: 'browse_offerings',
+  scopes: { published, own },
+});
 
 export const classMeetingResource = defineResource({
   name: 'ClassMeeting',

@@ -17,6 +17,12 @@ export const RETURN_PATH = '/checkout/done';
 
 type Session = Pick<Stripe.Checkout.Session, 'id' | 'status' | 'payment_status'>;
 
+/** Stripe's unit is ISO 4217's minor unit, save in these currencies. See https://docs.stripe.com/currencies. */
+function stripeAmount({ amount, currency }: PaymentRow): number {
+  if (currency === 'ISK' || currency === 'UGX') return amount * 100;
+  return currency === 'MGA' ? Math.floor(amount / 100) : amount;
+}
+
 /**
  * Opens the one checkout of a card payment that has just been committed. If Stripe fails, the booking is given up.
  * A session that Stripe made all the same cannot be paid, since nobody has its address.
@@ -27,7 +33,7 @@ export async function openCheckout(context: Context, payment: PaymentRow, title:
   const returnUrl = checkoutReturnUrl ?? `${context.services.publicUrl()}${RETURN_PATH}`;
   const price = {
     currency: payment.currency.toLowerCase(),
-    unit_amount: payment.amount,
+    unit_amount: stripeAmount(payment),
     product_data: { name: title },
   };
   const session = await askStripe(context, (stripe) =>
