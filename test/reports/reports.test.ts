@@ -191,6 +191,24 @@ test('a teacher, a leader of another cohort, and a mentor without the setting ge
   ).toBe('FORBIDDEN');
 });
 
+test('a leader who also mentors exports their team beyond their center only with the setting', async () => {
+  const { client } = await world.make.participant(cohortId, ['CENTER_LEADER', 'MENTOR'], {
+    name: 'both',
+    centerId: world.centers.oak,
+    teamId: world.teams.blue,
+  });
+  const led = ['both', 'oakTeacher'];
+  const seen = [...led, 'blueTeacher', 'teachingMentor'].sort();
+  for (const mentorsExportReports of [true, false]) {
+    await ambit.admin.ok(UpdateCohortSettings, { input: { cohortId, mentorsExportReports } });
+    const { report } = await client.ok(CohortReport, { cohortId });
+    expect(report!.byParticipant.nodes.map(({ enrollment }) => enrollment!.user.name)).toEqual(seen);
+    const { exportReport } = await client.ok(ExportReport, { input: { cohortId } });
+    const names = (await readCsv(exportReport!.url)).map(({ name }) => name);
+    expect(names.sort()).toEqual(mentorsExportReports ? seen : led);
+  }
+});
+
 test('totals and their breakdown share one pass over the enrollments', async () => {
   ambit.statements.length = 0;
   await world.as('districtLeader').ok(CenterTotals, { cohortId });

@@ -110,7 +110,8 @@ builder.mutationField('exportReport', (t) =>
   t.field({
     type: Download,
     nullable: true,
-    description: 'A link to a report as CSV, with a row for each person in its totals.',
+    description:
+      'A link to a report as CSV, with a row for each person in its totals on whom the viewer holds `reports.export`.',
     access: requires('reports.export'),
     args: { input: t.arg({ type: ExportReportInput, required: true }) },
     resolve: (_, { input }, context) => linkToReport(context, { ...input.filter, cohortId: input.cohortId }),
