@@ -29,6 +29,7 @@ describe('a file as people save it reads like a clean one', () => {
     ['Mac Roman with CR', iconv.encode(CLEAN.replaceAll('\n', '\r'), 'macintosh')],
     ['decomposed accents', CLEAN.normalize('NFD')],
     ['semicolons', parted(';')],
+    ["the sender's address in the title", `Roster\nEmail:,office@example.org\n${CLEAN}`, 4],
     ['a sep line', `sep=;\r\n${parted(';')}`, 3],
     ['a title and empty rows', `Roster, fall\n\n,,,\n${CLEAN.replace('\n', '\r\n\r\n')},,,\n \n`, 6],
     [
@@ -110,6 +111,29 @@ describe('a file as people save it reads like a clean one', () => {
       'ERROR',
     ]);
   });
+});
+
+test('a cell that says there is none makes no team, and names no district', async () => {
+  const nones = ['N/A', '-', '—', 'none', 'NULL', '(blank)', 'TBD'];
+  const lines = nones.map((none, at) => `none${at}@example.org,Na,Null,Mentor,South,${none},${none}`);
+  await admin.load(csv('email,first_name,last_name,role,center,team,district', ...lines));
+  expect(
+    await ambit.sql`select name, team_id from enrollments join users on users.id = user_id where email like 'none%'`,
+  ).toEqual(nones.map(() => ({ name: 'Na Null', team_id: null })));
+});
+
+test.each([
+  ['Name,Surname', 'Ana,Lopez', 'Ana Lopez'],
+  ['Name,Surname', 'Ana María,Mar', 'Ana María Mar'],
+  ['Name,Surname', '"LÓPEZ, Ana",Lopez', 'LÓPEZ, Ana'],
+  ['Name,First name', 'Lopez,Ana', 'Ana Lopez'],
+  ['Name,First name', 'de la Cruz,Ana', 'Ana de la Cruz'],
+  ['Name,First name', 'Ana Lopez,Ana', 'Ana Lopez'],
+  ['Name,First name,Last name', 'Bob,Robert,Lopez', 'Bob'],
+])('under %s, %s is named %s', async (header, cells, name) => {
+  const email = `${crypto.randomUUID()}@example.org`;
+  await admin.load(csv(`email,role,center,${header}`, `${email},Teacher,South,${cells}`));
+  expect(await ambit.sql`select name from users where email = ${email}`).toEqual([{ name }]);
 });
 
 describe('dates', () => {

@@ -1,8 +1,8 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { addUser, grantToCoach } from '../support/accounts.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import { csv, zip } from './files.ts';
-import { type ImportWorld, importer, importWorld } from './support.ts';
+import { type ImportWorld, importer, importWorld, type Options } from './support.ts';
 
 const FILES = {
   'manifest.csv': csv(
@@ -132,6 +132,54 @@ test('a school that only shares its code with a center needs review', async () =
     'SKIP',
     'NEEDS_REVIEW',
   ]);
+});
+
+describe('a bundle that went through a spreadsheet', () => {
+  /** The verdicts on a teacher, and on their enrollments with these end dates. */
+  async function verdicts(user: string, ends: string[], options?: Options) {
+    const bundle = zip({
+      'orgs.csv': csv('sourcedId,name,type', 's,South,School.'),
+      'classes.csv': csv('sourcedId,title,schoolSourcedId', ...ends.map((_, at) => `c${at},Room ${at},s`)),
+      'users.csv': csv(
+        'sourcedId,orgSourcedIds,givenName,familyName,email,role,status,enabledUser',
+        `u,s,Uma,Sample,uma@example.org,${user}`,
+      ),
+      'enrollments.csv': csv(
+        'classSourcedId,userSourcedId,role,endDate',
+        ...ends.map((end, at) => `c${at},u,Teacher,${end}`),
+      ),
+    });
+    return (await world.admin.preview(bundle, { kind, ...options })).statuses.slice(1 + ends.length);
+  }
+
+  test('assigns no teacher whose enrollment has ended, however the day is spelt', async () => {
+    const soon = String(new Date().getFullYear() + 3).slice(2);
+    const ends = ['6/30/2001', '30 June 2001', '2001/06/30', '1/2/01', `6/30/${soon}`, '37072'];
+    expect((await verdicts('teacher,,TRUE', ends)).slice(1)).toEqual([
+      ...['SKIP', 'SKIP', 'SKIP', 'SKIP'],
+      'CREATE',
+      'ERROR',
+    ]);
+  });
+
+  test('asks for the date order only if it decides whether an enrollment has ended', async ({
+    onTestFinished,
+  }) => {
+    const year = new Date().getFullYear() - 1;
+    vi.setSystemTime(`${year}-06-15`);
+    onTestFinished(() => void vi.useRealTimers());
+    const ends = [`03/09/${year}`, `03/04/${year}`];
+    expect((await verdicts('teacher,,', ends)).slice(1)).toEqual(['NEEDS_REVIEW', 'SKIP']);
+    expect((await verdicts('teacher,,', ends, { dateOrder: 'DAY_FIRST' })).slice(1)).toEqual([
+      'CREATE',
+      'SKIP',
+    ]);
+  });
+
+  test.each(['teacher,,FALSCH', 'teacher,,0', 'teacher,deleted,true', 'tutor,,true'])(
+    'neither enrolls nor assigns a user who is %s',
+    async (user) => expect(await verdicts(user, [''])).toEqual(['ERROR', 'SKIP']),
+  );
 });
 
 const { 'users.csv': _, ...withoutUsers } = FILES;

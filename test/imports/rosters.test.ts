@@ -320,6 +320,23 @@ describe('the other kinds', () => {
     );
   });
 
+  test('an id that says little neither merges two children nor doubles one', async () => {
+    const children = async (...lines: string[]) =>
+      (await admin.load(csv('center,classroom,name,dob,id', ...lines), { kind: 'CHILDREN' })).statuses;
+    expect(
+      await children(
+        'South,I,Ada Ash,2021-01-01,0071',
+        'South,I,Bo Birch,,72',
+        'South,I,Cy Elm,,N/A',
+        'South,I,Di Fir,,N/A',
+      ),
+    ).toEqual(Array(4).fill('CREATE'));
+    expect(await children('South,I,Ada Ash,2021-01-01,71', 'South,J,Eve Oak,2022-02-02,72')).toEqual([
+      'SKIP',
+      'NEEDS_REVIEW',
+    ]);
+  });
+
   test('two previews of one file, committed together, make each child once', async () => {
     const file = csv('center,classroom,name', 'North,Race,Una');
     const previews = [

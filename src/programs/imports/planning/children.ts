@@ -84,7 +84,7 @@ function findChild(
       `More than ${MOST_NAMESAKES} children of the center have this name. Give full names.`,
     );
   const withName = namesakes.filter(
-    (child) => !(localId && child.localId) && agree(child.birthDate, birthDate),
+    (child) => agree(bare(child.localId), bare(localId)) && agree(child.birthDate, birthDate),
   );
   const [child, other] = preferring([...new Set([...withId, ...withName])], ({ archivedAt }) => !archivedAt);
   if (!child) return undefined;
@@ -92,6 +92,12 @@ function findChild(
     return row.review('name', 'More than one child of the center matches. Give each their own child_id.');
   if (child.archivedAt)
     return row.review('name', 'This child is archived. Restore them first, or leave the row out.');
+  // An id alone is too little to rename a child by: a column "ID" may only count the rows.
+  if (!namesakes.includes(child) && !(birthDate && child.birthDate))
+    return row.review(
+      'child_id',
+      `${quoted(child.name)} has this id. If this is the same child, give both a birth date or the same name.`,
+    );
   if (withId.includes(child) ? agree(child.birthDate, birthDate) : child.birthDate === birthDate)
     return child;
   return row.review(
@@ -99,6 +105,9 @@ function findChild(
     `A child of the center has this ${withId.includes(child) ? 'id' : 'name'}, with ${child.birthDate ? `the birth date ${child.birthDate}` : 'no birth date'}. Make the two agree, or give each their own child_id.`,
   );
 }
+
+/** A spreadsheet drops an id's leading zeros. */
+const bare = (id: string | null): string | null => id && fold(id).replace(/^0+(?=\d+$)/, '');
 
 const agree = (one: string | null, other: string | null): boolean => !one || !other || one === other;
 
@@ -110,12 +119,10 @@ function edit(
   classroom: Classroom,
 ): void {
   // A spelling that differs only in case or accents is no reason to lose the stored one.
-  const respelt = (given: string | null, stored: string | null) =>
-    given && fold(given) !== fold(stored ?? '') ? given : undefined;
   const { after: patch } = difference(child, {
-    name: respelt(name, child.name),
+    name: fold(name) === fold(child.name) ? undefined : name,
     birthDate: birthDate ?? undefined,
-    localId: respelt(localId, child.localId),
+    localId: localId && bare(localId) !== bare(child.localId) ? localId : undefined,
   });
   const changed = Object.keys(patch);
   const moves = child.classroomId !== classroom.id;

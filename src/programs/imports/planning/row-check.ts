@@ -97,9 +97,10 @@ export class RowCheck {
 
   /** A person's name, whole or in two columns. */
   personName(): string | undefined {
-    if (this.has('name')) return this.optional('name');
-    const parts = ['first_name', 'last_name'].flatMap((column) => this.optional(column) ?? []);
-    return parts.length > 0 ? this.optional('first_name', nameText, parts.join(' ')) : undefined;
+    const columns = this.#nameColumns();
+    const parts = columns.flatMap((column) => this.optional(column) ?? []);
+    const [column = 'name'] = columns;
+    return parts.length > 0 ? this.optional(column, nameText, parts.join(' ')) : undefined;
   }
 
   empty(column: string, mend = 'Fill it in.'): undefined {
@@ -163,6 +164,17 @@ export class RowCheck {
 
   note(text: string): void {
     this.#notes.push(text);
+  }
+
+  /** Beside "Surname" or "First name", a column "Name" can hold just the other half. */
+  #nameColumns(): string[] {
+    const { name, first_name, last_name } = this.source.values;
+    if (!name) return ['first_name', 'last_name'];
+    const words = (text: string): string => ` ${fold(text).replace(/[^\p{L}\p{N}]+/gu, ' ')} `;
+    const lacks = (half?: string): boolean => half !== undefined && !words(name).includes(words(half));
+    if (!first_name && lacks(last_name)) return ['name', 'last_name'];
+    if (!last_name && lacks(first_name)) return ['first_name', 'name'];
+    return ['name'];
   }
 
   #problem(column: string | null, message: string): undefined {

@@ -1,13 +1,14 @@
 import { posix } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { ClientError } from '../../../graphql/errors.ts';
+import { forEachPaced } from '../pace.ts';
 import type { Layout } from './columns.ts';
 import { readCsv } from './csv.ts';
 import { badFile, MOST_BYTES, MOST_ROWS, tooLarge, tooManyRows } from './limits.ts';
 import { type Bundle, rowsOfBundle } from './one-roster.ts';
 import type { ReadOptions, Source } from './read-file.ts';
 import type { TableRow } from './table.ts';
-import { quoted } from './text.ts';
+import { fold, quoted } from './text.ts';
 import { isZip, Zip } from './zip.ts';
 
 function layout(required: string[], optional: string[] = []): Layout {
@@ -29,6 +30,9 @@ const FILES = {
   enrollments: layout(['classSourcedId', 'userSourcedId', 'role'], ['status', 'endDate']),
   demographics: layout(['sourcedId'], ['status', 'birthDate']),
 };
+
+/** The columns that hold one of the standard's own words, in whatever case. */
+const KEYWORDS = ['status', 'enabledUser', 'type', 'role', 'classType'];
 
 /** Reads the files of a OneRoster 1.1 zip. */
 export async function readBundle(bytes: Buffer, options: ReadOptions): Promise<Omit<Source, 'dateOrder'>> {
@@ -52,6 +56,9 @@ export async function readBundle(bytes: Buffer, options: ReadOptions): Promise<O
     for (const notice of table.notices) notices.add(`${file}: ${notice}`);
     if (name !== 'manifest' && name !== 'demographics') total += table.rows.length;
     if (total > MOST_ROWS) throw tooManyRows();
+    await forEachPaced(table.rows, ({ values }) => {
+      for (const column of KEYWORDS) if (values[column]) values[column] = fold(values[column]);
+    });
     return table.rows;
   }
 
@@ -74,12 +81,12 @@ export async function readBundle(bytes: Buffer, options: ReadOptions): Promise<O
     return [];
   }
 
-  const rows = await rowsOfBundle({
+  const bundle = {
     orgs: await listed('orgs'),
     classes: await listed('classes'),
     users: await listed('users'),
     enrollments: await listed('enrollments'),
     demographics: await listed('demographics'),
-  });
-  return { rows, labels: {}, notices: [...notices] };
+  };
+  return { rows: await rowsOfBundle(bundle, options.dateOrder), labels: {}, notices: [...notices] };
 }

@@ -17,7 +17,10 @@ const MONTHS = ['en', 'es', 'fr', 'de', 'pt'].flatMap((language) => {
 /** The day that a text stands for in each order, where it can stand for one. */
 export type Readings = Readonly<Record<DateOrder, string | undefined>>;
 
-export function readingsOf(text: string): Readings {
+/** A year of two digits is the latest that is at most `yearsAhead` from now. The default suits a day of birth. */
+export function readingsOf(text: string, yearsAhead = 1): Readings {
+  const dayFrom = (year: string, month: string, day: string) =>
+    isoDay(fullYear(year, yearsAhead), month, day);
   const bare = fold(text).replace(TIME, '').replace(WEEKDAY, '');
   const compact = /^((?:19|20)\d\d)(\d\d)(\d\d)$/.exec(bare)?.slice(1);
   const parts =
@@ -42,15 +45,14 @@ export async function inferOrder(texts: Iterable<string | undefined>): Promise<D
   return order && !other ? order : null;
 }
 
-function dayFrom(year: string, month: string, day: string): string | undefined {
-  const iso = `${fullYear(year)}-${monthNumber(month).padStart(2, '0')}-${day.padStart(2, '0')}`;
+function isoDay(year: string, month: string, day: string): string | undefined {
+  const iso = `${year}-${monthNumber(month).padStart(2, '0')}-${day.padStart(2, '0')}`;
   return calendarDay.safeParse(iso).success ? iso : undefined;
 }
 
-/** These are days of birth, so a year of two digits is not in the future. */
-function fullYear(year: string): string {
+function fullYear(year: string, yearsAhead: number): string {
   if (year.length !== 2) return year;
-  return `${2000 + Number(year) > new Date().getFullYear() + 1 ? 19 : 20}${year}`;
+  return `${2000 + Number(year) > new Date().getFullYear() + yearsAhead ? 19 : 20}${year}`;
 }
 
 function monthNumber(month: string): string {

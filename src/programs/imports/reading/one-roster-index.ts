@@ -1,5 +1,6 @@
 import { forEachPaced } from '../pace.ts';
-import type { Settled } from '../tables.ts';
+import type { DateOrder, Settled } from '../tables.ts';
+import { inferOrder, readingsOf } from './dates.ts';
 import type { Bundle } from './one-roster.ts';
 import { fold, quoted } from './text.ts';
 
@@ -16,9 +17,12 @@ export class Unusable extends Error implements Settled {
   }
 }
 
-export function isRemoved({ status = '', enabledUser = '' }: Fields): boolean {
-  return /^(tobedeleted|inactive)$/i.test(status) || /^false$/i.test(enabledUser);
+/** A word that is not understood counts as removed, so that it gives nobody access. */
+export function isRemoved({ status = 'active', enabledUser = 'true' }: Fields): boolean {
+  return status !== 'active' || enabledUser !== 'true';
 }
+
+const END_YEARS_AHEAD = 50;
 
 const titleKey = ({ schoolSourcedId, title = '' }: Fields): string => `${schoolSourcedId} ${fold(title)}`;
 const codeKey = (fields: Fields): string => `${titleKey(fields)}\n${fold(fields.classCode ?? '')}`;
@@ -30,8 +34,12 @@ export class BundleIndex {
   readonly #classesOfStudent = new Map<string | undefined, Set<Fields>>();
   readonly #today = new Date().toISOString().slice(0, 10);
 
-  static async of(bundle: Bundle): Promise<BundleIndex> {
-    const index = new BundleIndex();
+  private constructor(private readonly endOrder: DateOrder | null) {}
+
+  static async of(bundle: Bundle, dateOrder?: DateOrder | null): Promise<BundleIndex> {
+    const index = new BundleIndex(
+      dateOrder ?? (await inferOrder(bundle.enrollments.map(({ values }) => values.endDate))),
+    );
     for (const file of ['orgs', 'classes', 'users', 'demographics'] as const) {
       await forEachPaced(bundle[file], ({ values, damage }) => {
         const key = `${file} ${values.sourcedId}`;
@@ -41,9 +49,10 @@ export class BundleIndex {
           index.#namesakes.set(name, (index.#namesakes.get(name) ?? 0) + 1);
       });
     }
-    await forEachPaced(bundle.enrollments, ({ values }) => {
+    await forEachPaced(bundle.enrollments, ({ values, damage }) => {
       const attended = index.#byId.get(`classes ${values.classSourcedId}`);
-      if (!attended || isRemoved(attended) || isRemoved(values) || index.hasEnded(values)) return;
+      if (damage || !attended || isRemoved(attended) || isRemoved(values)) return;
+      if (index.termOf(values) !== 'current') return;
       const classes = index.#classesOfStudent.get(values.userSourcedId) ?? new Set();
       index.#classesOfStudent.set(values.userSourcedId, classes.add(attended));
     });
@@ -62,14 +71,21 @@ export class BundleIndex {
     return found;
   }
 
-  hasEnded({ endDate = '' }: Fields): boolean {
-    return /^\d{4}-\d\d-\d\d/.test(endDate) && endDate < this.#today;
+  /** Whether an enrollment has ended. A bundle that went through a spreadsheet has its dates respelt. */
+  termOf({ endDate }: Fields): 'current' | 'ended' | 'ambiguous' | 'unreadable' {
+    if (endDate === undefined) return 'current';
+    const readings = readingsOf(endDate, END_YEARS_AHEAD);
+    const days = this.endOrder ? [readings[this.endOrder]] : Object.values(readings);
+    const [ended, other] = new Set(days.flatMap((day) => (day ? [day < this.#today] : [])));
+    if (ended === undefined) return 'unreadable';
+    if (other !== undefined) return 'ambiguous';
+    return ended ? 'ended' : 'current';
   }
 
   center(id: string | undefined, column: string): Fields {
     const school = this.find('orgs', id, column);
     const parent = this.#byId.get(`orgs ${school.parentSourcedId}`);
-    const inDistrict = parent?.type?.toLowerCase() === 'district' && !isRemoved(parent);
+    const inDistrict = parent?.type === 'district' && !isRemoved(parent);
     return {
       center: school.name,
       center_code: school.identifier,
@@ -88,7 +104,7 @@ export class BundleIndex {
   /** A child has one classroom: their only class, or their only homeroom. */
   homeOf(student: Fields): Fields | undefined {
     const classes = [...(this.#classesOfStudent.get(student.sourcedId) ?? [])];
-    const homerooms = classes.filter(({ classType }) => classType?.toLowerCase() === 'homeroom');
+    const homerooms = classes.filter(({ classType }) => classType === 'homeroom');
     const [home, other] = homerooms.length > 0 ? homerooms : classes;
     if (other)
       throw new Unusable(

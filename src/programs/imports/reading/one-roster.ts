@@ -1,5 +1,5 @@
 import { forEachPaced } from '../pace.ts';
-import type { RowKind, Settled, SourceRow } from '../tables.ts';
+import type { DateOrder, RowKind, Settled, SourceRow } from '../tables.ts';
 import { BundleIndex, type Fields, isRemoved, Unusable } from './one-roster-index.ts';
 import type { TableRow } from './table.ts';
 import { quoted } from './text.ts';
@@ -10,14 +10,30 @@ export type Bundle = Readonly<
 
 type Meaning = { readonly kind: RowKind; readonly values: Fields } | Settled;
 
+/** The words that OneRoster 1.1 allows in each column, and `inactive` from 1.0. */
+const VOCABULARY = {
+  status: ['active', 'tobedeleted', 'inactive'],
+  enabledUser: ['true', 'false'],
+  type: ['department', 'school', 'district', 'local', 'state', 'national'],
+  role: ['administrator', 'aide', 'guardian', 'parent', 'proctor', 'relative', 'student', 'teacher'],
+};
+
+/** Refuses a word that is not in the standard, which could otherwise pass a row over unnoticed. */
+function wordIn(fields: Fields, column: keyof typeof VOCABULARY): string {
+  const word = fields[column];
+  if (word && VOCABULARY[column].includes(word)) return word;
+  const cause = word ? `has ${quoted(word)}` : 'is empty';
+  throw new Unusable(`The column ${column} ${cause}. Use one of: ${VOCABULARY[column].join(', ')}.`);
+}
+
 const skip = (message: string): Settled => ({ status: 'SKIP', message });
 
 /**
  * Turns each row of a bundle into a row of one of the other kinds, with names in place of its references.
  * Numbers run on from one file to the next, so that each names one row.
  */
-export async function rowsOfBundle(bundle: Bundle): Promise<SourceRow[]> {
-  const index = await BundleIndex.of(bundle);
+export async function rowsOfBundle(bundle: Bundle, dateOrder?: DateOrder | null): Promise<SourceRow[]> {
+  const index = await BundleIndex.of(bundle, dateOrder);
   const rows: SourceRow[] = [];
   const meanings = [
     ['orgs', org],
@@ -33,6 +49,7 @@ export async function rowsOfBundle(bundle: Bundle): Promise<SourceRow[]> {
       try {
         if (damage) throw new Unusable(damage);
         if (name !== 'enrollments') index.assertOwnId(name, fields);
+        for (const column of ['status', 'enabledUser'] as const) if (fields[column]) wordIn(fields, column);
         meaning = isRemoved(fields)
           ? skip('It is marked as removed or disabled. An import never removes anything.')
           : meaningOf(fields, index);
@@ -60,7 +77,7 @@ function filled(fields: Fields): Record<string, string> {
 }
 
 function org(fields: Fields, index: BundleIndex): Meaning {
-  switch (fields.type?.toLowerCase()) {
+  switch (wordIn(fields, 'type')) {
     case 'district':
       return { kind: 'DISTRICTS', values: { district: fields.name } };
     case 'school':
@@ -75,7 +92,7 @@ function classroom(fields: Fields, index: BundleIndex): Meaning {
 }
 
 function user(fields: Fields, index: BundleIndex): Meaning {
-  const role = fields.role?.toLowerCase() ?? '';
+  const role = wordIn(fields, 'role');
   const names = { first_name: fields.givenName, last_name: fields.familyName };
   if (role === 'student') {
     const home = index.homeOf(fields);
@@ -86,17 +103,13 @@ function user(fields: Fields, index: BundleIndex): Meaning {
     };
     return { kind: 'CHILDREN', values: { ...index.classroom(home), ...names, ...details } };
   }
-  if (['aide', 'guardian', 'parent', 'proctor', 'relative'].includes(role))
-    return skip(`A user with the role ${role} is not imported.`);
   if (role !== 'teacher' && role !== 'administrator')
-    throw new Unusable(`The role ${quoted(role)} is not one of OneRoster 1.1.`);
+    return skip(`A user with the role ${role} is not imported.`);
 
   const orgs = (fields.orgSourcedIds ?? '')
     .split(',')
     .map((id) => index.find('orgs', id.trim(), 'orgSourcedIds'));
-  const [school, district] = ['school', 'district'].map((wanted) =>
-    orgs.find(({ type }) => type?.toLowerCase() === wanted),
-  );
+  const [school, district] = ['school', 'district'].map((wanted) => orgs.find(({ type }) => type === wanted));
   const person = { email: fields.email, ...names };
   if (school) {
     const roles = role === 'teacher' ? 'Teacher' : 'Center leader';
@@ -115,10 +128,22 @@ function enrollment(fields: Fields, index: BundleIndex): Meaning {
   const taught = index.find('classes', fields.classSourcedId, 'classSourcedId');
   if (isRemoved(member) || isRemoved(taught))
     return skip('Its user or its class is marked as removed or disabled.');
-  if (index.hasEnded(fields)) return skip('Its end date has passed.');
-  const role = fields.role?.toLowerCase();
+  const term = index.termOf(fields);
+  if (term === 'ended') return skip('Its end date has passed.');
+  if (term !== 'current') throw unclearEnd(fields, term);
+  const role = wordIn(fields, 'role');
   if (role === 'student') return skip("The student's row of users.csv puts them in a classroom.");
-  if (role !== 'teacher' || !/^(teacher|administrator)$/i.test(member.role ?? ''))
+  if (role !== 'teacher' || (member.role !== 'teacher' && member.role !== 'administrator'))
     return skip('Only teachers are assigned to classrooms.');
   return { kind: 'TEACHING_ASSIGNMENTS', values: { email: member.email, ...index.classroom(taught) } };
+}
+
+function unclearEnd({ endDate = '' }: Fields, term: 'ambiguous' | 'unreadable'): Unusable {
+  const cell = `The column endDate has ${quoted(endDate)}`;
+  return term === 'ambiguous'
+    ? new Unusable(
+        `${cell}, which is ambiguous. Set the date order to day first or month first.`,
+        'NEEDS_REVIEW',
+      )
+    : new Unusable(`${cell}, which cannot be read as a day. Write it as 2021-03-24.`);
 }

@@ -1,7 +1,7 @@
 import type { ClientError } from '../../../graphql/errors.ts';
 import { type Header, type Layout, matchHeader } from './columns.ts';
 import { badFile, LAST_ROW, MOST_COLUMNS, MOST_ROWS, tooManyColumns, tooManyRows } from './limits.ts';
-import { cleanCell, quoted } from './text.ts';
+import { cleanCell, isPlaceholder, quoted } from './text.ts';
 
 /** How many rows that are not empty may stand above the header. */
 export const HEADER_WITHIN = 30;
@@ -53,7 +53,7 @@ export class Table {
     for (const [column, place] of this.#header.places) {
       const cell = raw[place] ?? '';
       const value = cleanCell(cell);
-      if (value !== '') values[column] = value;
+      if (value !== '' && !isPlaceholder(value, column)) values[column] = value;
       if (separator && /[\r\n]/.test(cell) && cell.split(separator).length >= Math.max(2, this.#width))
         damage = 'A quote opens here and closes in a later row. Remove it.';
     }
@@ -93,6 +93,8 @@ export class Table {
       this.#candidates.push({ number, cells, header });
       return;
     }
+    // A title can have a line such as "Email:", with the sender's address beside it.
+    if (cells.some((cell) => /^[^\s@]+@[^\s@]+$/.test(cell))) return;
     if (header.doubled[0])
       throw badFile(`Row ${number} has two columns for ${quoted(header.doubled[0])}. Delete or rename one.`);
     this.#header = header;

@@ -18,6 +18,15 @@ export function cleanCell(cell: string): string {
   );
 }
 
+/** What people type for "there is none". Taken as text, it would make a team of everyone who has no team. */
+export function isPlaceholder(value: string, column: string): boolean {
+  if (/^(n\/a|n\.a\.?|[-‐-―?]+)$/i.test(value)) return true;
+  // Null is also a surname, and NA a center's code.
+  return (
+    !/name$|^center$/i.test(column) && /^\(?(na|none|null|blank|unknown|unassigned|tb[ad])\)?$/i.test(value)
+  );
+}
+
 /** A name as it is compared: whatever its case, accents, style of quotes or dashes, and final stop. */
 export function fold(text: string): string {
   return text
