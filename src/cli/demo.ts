@@ -27,7 +27,7 @@ function welcome(url: string, folder: string): string {
   );
   return `
 Ambit's demo is at ${url}/graphql. Everyone and everything in it is a sample.
-Each link opens GraphiQL signed in, with a query to run:
+Each link opens GraphiQL signed in, and runs a query that shows what the role sees:
 
 ${rows.join('\n')}
 

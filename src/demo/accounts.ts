@@ -4,7 +4,7 @@ import type { DemoPart } from './part.ts';
 import { ADMIN_EMAIL, sampleName } from './sample.ts';
 
 const query = `# An Admin sees every account, and the audit log.
-{
+query Admin {
   viewer { user { name roles } }
   users(first: 5) { totalCount nodes { name email status } }
   invitations { nodes { email role status } }

@@ -5,7 +5,7 @@ const KEEPER = 'contacts-user@example.org';
 const COLLEAGUE = 'contacts-colleague@example.org';
 
 const keeperQuery = `# Her records, and whom she has opened them to. The share of the private one has no effect.
-{
+query ContactsUser {
   people {
     totalCount
     nodes {
@@ -22,7 +22,7 @@ const keeperQuery = `# Her records, and whom she has opened them to. The share o
 `;
 
 const colleagueQuery = `# He has no role. He sees what a workspace or a share gives him, and nothing private.
-{
+query WorkspaceMember {
   people { totalCount nodes { name viewerPermission viewerCan author { name } } }
   workspaces { nodes { name viewerRole members { nodes { role user { name } } } } }
   upcomingDates { nodes { name nextOccurrence people { nodes { name } } } }

@@ -6,7 +6,7 @@ export interface Persona {
   readonly slug: string;
   readonly label: string;
   readonly email: string;
-  /** What GraphiQL opens with. */
+  /** What GraphiQL opens with, and runs. */
   readonly query: string;
 }
 

@@ -8,7 +8,7 @@ export const coach = persona(
   'coach',
   'Coach',
   `# Staff see every cohort, and read answers. Each read is audited.
-{
+query Coach {
   viewer { user { name } }
   cohorts { nodes { name enrollments { totalCount } } }
   assessments(first: 3, filter: { submitted: true }) {
@@ -26,7 +26,7 @@ export const districtLeader = persona(
   'district-leader',
   'District leader',
   `# A district leader sees their own district's centers and people, and no others.
-{
+query DistrictLeader {
   viewer { user { name } }
   centers {
     nodes {
@@ -46,7 +46,7 @@ export const centerLeader = persona(
   'Center leader',
   `# A center leader sees their own center's teachers and completion, and no answers.
 # Take the # off the line with "responses" to see the refusal.
-{
+query CenterLeader {
   viewer { user { name } }
   enrollments(filter: { role: TEACHER }) {
     totalCount
@@ -68,7 +68,7 @@ export const mentor = persona(
   'mentor',
   'Mentor',
   `# A mentor sees their own team, their observations, and their sessions without the coach's notes.
-{
+query Mentor {
   viewer { user { name } }
   teams {
     nodes {
@@ -88,7 +88,7 @@ export const teacher = persona(
   'teacher',
   'Teacher',
   `# A teacher sees what they owe, and the children of their own classroom.
-{
+query Teacher {
   viewer { user { name } }
   enrollments {
     nodes { completion progress { activity { title } completion lock { until reasons { message } } } }

@@ -12,7 +12,7 @@ const [OWNER, INSTRUCTOR, STUDENT] = [
 
 const ownerQuery = `# A Studio admin sees every lesson and payment. They lack view_own_payments,
 # so the instructor whom they created lacks it too, and the reason says so.
-{
+query StudioAdmin {
   instructors { nodes { name instructorCapabilities { capability enabled viewerCanSwitch reason } } }
   lessons(first: 5) { totalCount nodes { startsAt status instructor { name } student { name } } }
   paymentsReport { byInstructor { instructor { name } currency received outstanding comped } }
@@ -20,7 +20,7 @@ const ownerQuery = `# A Studio admin sees every lesson and payment. They lack vi
 `;
 
 const instructorQuery = `# An instructor sees their own lessons, students and payments, and nobody else's.
-{
+query Instructor {
   lessons(first: 5, filter: { upcoming: true }) {
     totalCount
     nodes { startsAt status viewerCan student { name email } booking { answers { prompt value } } }
@@ -31,7 +31,7 @@ const instructorQuery = `# An instructor sees their own lessons, students and pa
 
 const studentQuery = `# A student sees their own bookings, and open slots that name nobody.
 # Ask for an instructor's email too, and that field alone is refused.
-{
+query Student {
   bookings { nodes { kind offering { title } payment { method status amount currency } lessons { nodes { startsAt status } } } }
   offerings { nodes { title price seatsLeft instructor { name } openSlots(first: 3) { startsAt } } }
 }

@@ -121,7 +121,11 @@ describe.each(['tarball', 'git'] as const)('installed from %s', (origin) => {
     const url = await start('serve');
     expect(await new Client(url).code(OwnUserId)).toBe('UNAUTHENTICATED');
     const page = await fetch(`${url}/graphql`, { headers: { accept: 'text/html' } });
-    expect(await page.text()).toMatch(/graphiql/i);
+    const files = [...(await page.text()).matchAll(/src="(.+?)"/g)].map(
+      ([, path]) => new URL(path!, page.url),
+    );
+    expect(files.map(({ pathname }) => pathname.split('/').at(-1))).toEqual(['graphiql.js', 'main.js']);
+    for (const file of files) expect((await fetch(file, { method: 'HEAD' })).status).toBe(200);
   });
 
   test('a typed program mounts it, and ends by itself once it has closed it', async () => {

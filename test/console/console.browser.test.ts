@@ -140,6 +140,44 @@ test('a task opens in a new tab, and works in the admin area only, until that ex
   await editorOf(page).getByText('capabilities').waitFor();
 });
 
+test('a subscription shows its events, also after its token has expired', async () => {
+  const { page, email } = await signedInPage();
+  const { viewer } = await (await ambit.as(email)).ok('{ viewer { user { id } } }');
+  const give = async (role: string) =>
+    (await ambit.as(ADMIN.email)).ok(
+      `mutation { assignSystemRole(input: { userId: "${viewer.user.id}", role: ${role} }) { id } }`,
+    );
+  const subscribed = () =>
+    page.waitForResponse((response) => /event-stream/.test(response.headers()['content-type']!));
+
+  await write(page, 'subscription { accessChanged { user { roles } } }');
+  await Promise.all([subscribed(), page.locator('.graphiql-execute-button').click()]);
+  await give('COACH');
+  await resultOf(page).getByText('COACH').waitFor();
+
+  expireTokens();
+  // The change makes the server look at the stream's token.
+  await Promise.all([subscribed(), give('STUDENT')]);
+  await give('CONTACTS_USER');
+  await resultOf(page).getByText('CONTACTS_USER').waitFor();
+});
+
+test.each([
+  [1360, 800],
+  [390, 800],
+])(
+  'at %i by %i, the query and its reply both start on the screen, and can be read',
+  async (width, height) => {
+    const page = await (await openProfile(browser, ambit.url, { width, height }))();
+    for (const pane of [editorOf(page), resultOf(page)]) {
+      const box = (await pane.boundingBox())!;
+      expect(box.width).toBeGreaterThan(300);
+      expect(box.x + box.width).toBeLessThanOrEqual(width);
+      expect(box.y).toBeLessThan(height - 100);
+    }
+  },
+);
+
 test('it works under a path prefix', async () => {
   const { databaseUrl, dataDir } = ambit;
   const env = { AMBIT_LOG_LEVEL: 'silent' };

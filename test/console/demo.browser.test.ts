@@ -4,7 +4,7 @@ import { launchBrowser } from '../support/browser.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { editorOf, openProfile, press, resultOf, run, write } from './page.ts';
 
-test('the demo switches roles with a click, and each tab keeps its own', async () => {
+test('the demo shows what a role sees at once, switches with a click, and keeps a role for each tab', async () => {
   const demo = await startDemo(demoSettings({ AMBIT_DATA_DIR: await scratchFolder(), PORT: '0' }));
   const browser = await launchBrowser();
   onTestFinished(async () => {
@@ -14,18 +14,22 @@ test('the demo switches roles with a click, and each tab keeps its own', async (
   const open = await openProfile(browser, demo.url);
 
   const leader = await open('/demo/center-leader');
-  await run(leader, 'Lucía Herrera');
-  expect(await resultOf(leader).innerText()).toContain('enrollments');
+  await resultOf(leader).getByText('completion').first().waitFor();
+  const shown = (await resultOf(leader).innerText()).replace(/\s/g, ' ');
+  expect(shown).toMatch(/Tomás Rivera.*Maple Street Preschool.*"completion": 100/);
+  expect(shown).not.toMatch(/responses|errors/);
   expect(await leader.locator('#enter').isVisible()).toBe(false);
 
-  const other = await open();
+  const other = await open('/demo/coach?query=mutation+Planted{signOut}');
+  expect(await editorOf(other).innerText()).not.toContain('Planted');
   await other.getByRole('link', { name: 'Teacher' }).click();
   await editorOf(other).getByText('children').first().waitFor();
-  await run(other, 'Tomás Rivera');
+  await resultOf(other).getByText('Tomás Rivera').waitFor();
   await run(leader, 'Lucía Herrera');
 
   await other.getByRole('link', { name: 'Admin', exact: true }).click();
   await editorOf(other).getByText('auditEntries').waitFor();
+  await resultOf(other).getByText('Ada Okafor').first().waitFor();
   await press(other, 'Enter the admin area');
   await other.getByText('In the admin area until').waitFor();
   await write(other, '{ people(first: 1) { nodes { name } } }');

@@ -2,8 +2,8 @@ import type { Browser, Page } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
 
 /** A browser profile that reaches one server only. The test fails on a request elsewhere, or a breach of the policy. */
-export async function openProfile(browser: Browser, url: string) {
-  const context = await browser.newContext({ viewport: { width: 1360, height: 800 } });
+export async function openProfile(browser: Browser, url: string, viewport = { width: 1360, height: 800 }) {
+  const context = await browser.newContext({ viewport });
   context.setDefaultTimeout(60_000);
   const problems: string[] = [];
   await context.route(

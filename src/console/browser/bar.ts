@@ -46,6 +46,7 @@ export function connectBar(account: Account, signIn: StoredSignIn | undefined): 
       : '';
   }
   account.addEventListener('change', draw);
+  document.querySelector('nav [aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
 
   onSubmit('sign-in', async (password) => {
     await signIn?.signIn(element('sign-in-email', HTMLInputElement).value, password);

@@ -1,3 +1,5 @@
+export const NARROW_SCREEN = '(max-width: 720px)';
+
 /** A ready operation. */
 export interface Task {
   readonly group: string;

@@ -1,18 +1,23 @@
-import type { Task } from './config.ts';
+import { NARROW_SCREEN, type Task } from './config.ts';
 
 interface Model {
   readonly uri: { readonly path: string };
   setValue(text: string): void;
 }
 
+interface Editor {
+  updateOptions(options: object): void;
+}
+
 declare global {
   var YogaGraphiQL: { renderYogaGraphiQL(element: Element, props: object): void };
   var MonacoEnvironment: { getWorker(moduleId: string, label: string): Worker };
   /** GraphiQL's bundle has no other handle on its editors. */
-  var __MONACO: { editor: { getModels(): Model[] } } | undefined;
+  var __MONACO: { editor: { getModels(): Model[]; getEditors(): Editor[] } } | undefined;
 }
 
 const THEME = 'graphiql:theme';
+const narrow = matchMedia(NARROW_SCREEN);
 
 /** Tabs can hold passwords and replies, so all but the theme lasts only as long as the page. */
 function forgetfulStorage(): Omit<Storage, 'key'> {
@@ -29,10 +34,30 @@ function forgetfulStorage(): Omit<Storage, 'key'> {
   };
 }
 
-export function showEditor(
+/** GraphiQL makes its editors some time after it is drawn, and ignores a run until then. */
+function editorsMade(element: Element): Promise<void> {
+  const panes = ['.graphiql-query-editor', '.result-window'];
+  return new Promise((resolve) => {
+    new MutationObserver((_changes, observer) => {
+      if (!panes.every((pane) => element.querySelector(`${pane} .monaco-editor`))) return;
+      observer.disconnect();
+      resolve();
+    }).observe(element, { childList: true, subtree: true });
+  });
+}
+
+/** A line that ran off its pane would hide the end of a task's instructions. */
+function fitEditors(): void {
+  const fontSize = narrow.matches ? 12 : 14;
+  for (const editor of globalThis.__MONACO?.editor.getEditors() ?? [])
+    editor.updateOptions({ wordWrap: 'on', fontSize });
+}
+
+/** The `query` that it opens with also keeps GraphiQL from taking one from a link. */
+export async function showEditor(
   element: Element,
-  props: { fetcher: unknown; schema: unknown; defaultQuery: string },
-): void {
+  props: { fetcher: unknown; schema: unknown; query: string },
+): Promise<void> {
   globalThis.MonacoEnvironment = {
     getWorker(_moduleId, label) {
       const name = label === 'json' || label === 'graphql' ? label : 'editor';
@@ -47,6 +72,13 @@ export function showEditor(
     // By default each edit is copied to the address bar, and so to the browser's history.
     onEditQuery() {},
   });
+  await editorsMade(element);
+  fitEditors();
+  narrow.onchange = fitEditors;
+}
+
+export function runOperation(): void {
+  document.querySelector<HTMLElement>('.graphiql-execute-button')?.click();
 }
 
 /** Opens it in a new tab of the editor, and does not run it. */

@@ -2,12 +2,15 @@ import { Account } from './account.ts';
 import { attempt, connectBar, element, offerTasks } from './bar.ts';
 import type { PageConfig, Task } from './config.ts';
 import { StoredSignIn, sampleRole } from './credentials.ts';
-import { showEditor } from './editor.ts';
+import { runOperation, showEditor } from './editor.ts';
 import { fetcherFor } from './fetcher.ts';
 
-const WELCOME = `# Sign in above, then run this with the button or Ctrl-Enter.
-# "Open a task" has ready operations. On the left are the docs,
-# with each field's rule, and the explorer.
+const config: PageConfig = JSON.parse(document.body.dataset.config ?? '');
+
+const WELCOME = `# ${config.demo ? 'Choose a sample role above, or sign in.' : 'Sign in above.'}
+# Run this with the play button or Ctrl-Enter.
+# "Open a task" has ready operations.
+# The book icon opens the docs, with each field's rule.
 query WhoAmI {
   viewer {
     user { name email roles }
@@ -16,7 +19,6 @@ query WhoAmI {
 }
 `;
 
-const config: PageConfig = JSON.parse(document.body.dataset.config ?? '');
 const root = new URL(config.root, location.href);
 const role = config.demo?.current;
 const stored = new StoredSignIn(root);
@@ -33,8 +35,8 @@ connectBar(account, role ? undefined : stored);
 await attempt(async () => {
   const response = await fetch(new URL('api.json', import.meta.url));
   const { schema, tasks }: { schema: unknown; tasks: Task[] } = await response.json();
-  const defaultQuery = role?.query ?? WELCOME;
-  showEditor(element('editor', HTMLElement), { fetcher: fetcherFor(account), schema, defaultQuery });
-  offerTasks(tasks);
-  await account.start();
+  const props = { fetcher: fetcherFor(account), schema, query: role?.query ?? WELCOME };
+  const shown = showEditor(element('editor', HTMLElement), props).then(() => offerTasks(tasks));
+  await Promise.all([shown, account.start()]);
+  if (role) runOperation();
 });
