@@ -6,8 +6,13 @@ interface Observer {
   complete(): void;
 }
 
+interface Operation {
+  readonly query: string;
+  readonly operationName?: string | null | undefined;
+}
+
 type Fetcher = (
-  operation: object,
+  operation: Operation,
   options?: { readonly headers?: Record<string, string> },
 ) => { subscribe(observer: Observer): { unsubscribe(): void } };
 
@@ -17,7 +22,8 @@ export function fetcherFor(account: Account): Fetcher {
     subscribe(observer) {
       const stop = new AbortController();
       const run = async (): Promise<void> => {
-        for await (const reply of send(account, operation, headers, stop.signal)) observer.next(reply);
+        for await (const reply of send(account, withoutStaleName(operation), headers, stop.signal))
+          observer.next(reply);
       };
       run()
         .catch(
@@ -27,6 +33,12 @@ export function fetcherFor(account: Account): Fetcher {
       return { unsubscribe: () => stop.abort() };
     },
   });
+}
+
+/** Just after a paste, GraphiQL still gives the name of the operation that was there before. */
+function withoutStaleName(operation: Operation): Operation {
+  const isThere = operation.query.split(/\W+/).includes(operation.operationName ?? '');
+  return isThere ? operation : { ...operation, operationName: undefined };
 }
 
 async function* send(
