@@ -7,7 +7,7 @@ import type { World } from './world.ts';
 
 const here = (path: string) => join(import.meta.dirname, path);
 export const NODE = here('../node_modules/node/bin/node');
-const SERVE = [here('../../../dist/cli/main.js'), 'serve'];
+const SERVE = ['--max-semi-space-size=16', here('../../../dist/cli/main.js'), 'serve'];
 const PROGRAMS = {
   ambit: SERVE,
   unchecked: ['--import', here('no-checks.mjs'), ...SERVE],
