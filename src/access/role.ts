@@ -1,4 +1,4 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 
 export const OPTIONAL_MODULES = ['programs', 'contacts', 'studio'] as const;
 
@@ -63,11 +63,10 @@ export function roleSources(modules: ReadonlySet<Module>): RoleSource[] {
   return [...sources].filter((source) => modules.has(source.module));
 }
 
-/** One JSON array of every role that the user in the placeholder `userId` holds. */
-export function membershipsQuery(modules: ReadonlySet<Module>): SQL {
+/** One JSON array of every role that a user holds. */
+export function membershipsQuery(modules: ReadonlySet<Module>, userId: SQLWrapper): SQL {
   const memberships = roleSources(modules).map(
-    ({ query }) =>
-      sql`select to_json(held) from (${query}) held where held.user_id = ${sql.placeholder('userId')}`,
+    ({ query }) => sql`select to_json(held) from (${query}) held where held.user_id = ${userId}`,
   );
   return sql`select json_agg(facts) from (${sql.join(memberships, sql` union all `)}) memberships (facts)`;
 }

@@ -25,18 +25,31 @@ export const NOBODY: Actor = { userId: null, role: null };
 
 const insertEntries = prepare(sql`
   insert into ${auditEntries} (module, actor_id, role, action, subject_ids, cohort_id, before, after)
-  select ${sql.placeholder('module')}, ${sql.placeholder('userId')}::uuid, ${sql.placeholder('role')}, event.*
-  from jsonb_to_recordset(${sql.placeholder('events')}::text::jsonb)
-    as event (action text, subjects text[], "cohortId" uuid, before jsonb, after jsonb)`);
+  select ${sql.placeholder('module')}, entry.*
+  from jsonb_to_recordset(${sql.placeholder('entries')}::text::jsonb)
+    as entry ("userId" uuid, role text, action text, subjects text[], "cohortId" uuid, before jsonb, after jsonb)`);
 
 /** Writes any number of entries in one statement. The module decides who may read them. */
-export async function writeAudit(
+export async function writeEntries(
   database: Database,
   module: Module,
-  actor: Actor,
+  entries: readonly (AuditEvent & Actor)[],
+): Promise<void> {
+  await database.run(insertEntries, { module, entries: JSON.stringify(entries) });
+}
+
+/** The same, for events of one actor. */
+export function writeAudit(
+  database: Database,
+  module: Module,
+  { userId, role }: Actor,
   events: AuditEvent | readonly AuditEvent[],
 ): Promise<void> {
-  await database.run(insertEntries, { module, ...actor, events: JSON.stringify([events].flat()) });
+  return writeEntries(
+    database,
+    module,
+    [events].flat().map((event) => ({ ...event, userId, role })),
+  );
 }
 
 /** The values of a row that a patch changes, before and after. */

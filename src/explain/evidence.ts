@@ -33,7 +33,7 @@ export async function loadSubject(
   { modules, inAdminArea }: Circumstances,
 ): Promise<{ status: UserRow['status']; viewer: Viewer } | undefined> {
   const [account] = await database.run<{ status: UserRow['status']; memberships: MembershipRow[] }>(
-    prepare(sql`select status, (${membershipsQuery(modules)}) as memberships
+    prepare(sql`select status, (${membershipsQuery(modules, sql.placeholder('userId'))}) as memberships
       from users where id = ${sql.placeholder('userId')}`),
     { userId },
   );

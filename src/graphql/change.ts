@@ -7,7 +7,7 @@ import { type Query, Reader } from '../access/reader.ts';
 import type { Identified, Resource } from '../access/resource.ts';
 import type { Module } from '../access/role.ts';
 import type { Viewer } from '../access/viewer.ts';
-import { type AuditEvent, writeAudit } from '../audit/log.ts';
+import { type Actor, type AuditEvent, writeAudit } from '../audit/log.ts';
 import type { Database, Orm } from '../db/database.ts';
 import type { Context } from './context.ts';
 import { forbidden, type InputPath, notFound } from './errors.ts';
@@ -79,9 +79,13 @@ export class Change {
     this.#role = this.viewer.membershipOf(permit).role.name;
   }
 
-  /** Writes entries in the role that passed the latest check. The module decides who may read them. */
+  /** The viewer, in the role that passed the latest check. */
+  get actor(): Actor {
+    return { userId: this.viewer.identity?.userId ?? null, role: this.#role };
+  }
+
+  /** The module decides who may read the entries. */
   audit(module: Module, events: AuditEvent | readonly AuditEvent[]): Promise<void> {
-    const actor = { userId: this.viewer.identity?.userId ?? null, role: this.#role };
-    return writeAudit(this.#transaction, module, actor, events);
+    return writeAudit(this.#transaction, module, this.actor, events);
   }
 }

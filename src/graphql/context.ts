@@ -1,15 +1,17 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Logger } from 'pino';
 import type { Capability } from '../access/matrix.ts';
-import { openDoor } from '../access/past-the-filters.ts';
+import { openDoor, pastTheFilters } from '../access/past-the-filters.ts';
 import { Reader } from '../access/reader.ts';
 import type { Module } from '../access/role.ts';
 import type { Viewer } from '../access/viewer.ts';
 import { type AuditEvent, writeAudit } from '../audit/log.ts';
+import { only } from '../db/columns.ts';
 import type { Allowance, Counters } from '../db/counters.ts';
 import type { Database, Pool } from '../db/database.ts';
 import { Change } from './change.ts';
-import { rateLimited, unauthenticated } from './errors.ts';
+import { ClientError, rateLimited, unauthenticated } from './errors.ts';
+import type { JointChanges } from './joint-changes.ts';
 
 /** What lives as long as the server. A feature adds its own with `declare module`. */
 export interface Services {
@@ -88,6 +90,23 @@ export class Context {
     const result = await this.#commit(work);
     this.#startAfresh(this.viewer);
     return result;
+  }
+
+  /** Like `changeKeepingRoles`, in a transaction that it may share with other callers' changes of its kind. */
+  async changeJointly<Input, Result>(kind: JointChanges<Input, Result>, input: Input): Promise<Result> {
+    const granted = (outcome: Result | ClientError): Result => {
+      if (outcome instanceof ClientError) throw outcome;
+      return outcome;
+    };
+    // A retry guard's record belongs to one caller's transaction.
+    const outcome = this.retryGuard ? undefined : await kind.join(this.#pool, this, input);
+    if (outcome === undefined) {
+      return this.changeKeepingRoles(async (change) =>
+        granted(only(await kind.work(pastTheFilters(change), [{ change, input }]))),
+      );
+    }
+    this.#startAfresh(this.viewer);
+    return granted(outcome);
   }
 
   #commit<Result>(work: (change: Change) => Promise<Result>): Promise<Result> {

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { pino } from 'pino';
 import type { Module } from '../access/role.ts';
 import type { Identity } from '../access/viewer.ts';
 import { Authenticator } from '../accounts/sign-in/authenticator.ts';
@@ -12,6 +11,7 @@ import { Context, type Services } from '../graphql/context.ts';
 import type { MailSender } from '../mail/sender.ts';
 import { identityProviderOf } from './identity-provider.ts';
 import { RequestRate } from './limits/request-rate.ts';
+import { openLog } from './log.ts';
 import { mailSenderOf } from './mail.ts';
 import './schema.ts';
 import type { Settings } from './settings.ts';
@@ -48,7 +48,7 @@ export interface Runtime {
 }
 
 export async function openRuntime(settings: Settings, options: RuntimeOptions = {}): Promise<Runtime> {
-  const log = options.log ?? pino({ level: settings.AMBIT_LOG_LEVEL });
+  const log = options.log ?? openLog(settings.AMBIT_LOG_LEVEL);
   const identityProvider = identityProviderOf(settings);
   const storage = await openStorage(settings, { ...options, log });
   const { pool } = storage;

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseGlobalId } from '../../src/graphql/ids.ts';
 import type { AnswerInput, QuestionInput } from '../generated/graphql.ts';
 import { type Ambit, startAmbit } from '../support/ambit.ts';
 import { graphql } from '../support/graphql.ts';
@@ -266,5 +267,66 @@ describe('questions', () => {
     const teacher = await newTeacher();
     expect(await teacher.submit(world.rounds.self, [{ question: 'mood', value: 3 }])).toBe('BAD_USER_INPUT');
     expect(await teacher.submit(world.rounds.self, [note('x')])).toBe('OK');
+  });
+});
+
+describe('submissions that arrive together', () => {
+  const input = (teacher, value) => teacher.submission(world.rounds.self, [note(value)]);
+  /** One request, so that they reach the server in the same turn. */
+  async function asBatch(teacher, variables) {
+    const response = await fetch(`${ambit.url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...teacher.client.headers },
+      body: JSON.stringify(variables.map((one) => ({ query: String(SubmitAssessment), variables: one }))),
+    });
+    return (await response.json()).map(({ errors }) => errors?.[0].extensions.code ?? 'OK');
+  }
+  const stored = async ({ input: { assessmentId: id } }) =>
+    (await ambit.admin.ok(StoredAnswers, { id })).assessment!.responses!.map(({ value }) => value);
+
+  test('each gets its own answers, refusal and audit entry', async () => {
+    const teachers = await Promise.all(Array.from({ length: 12 }, newTeacher));
+    const inputs = await Promise.all(teachers.map((teacher, n) => input(teacher, n === 3 ? 3 : `Note ${n}`)));
+    const senders = teachers.with(7, teachers[0]!);
+    const codes = await Promise.all(senders.map(({ client }, n) => client.code(SubmitAssessment, inputs[n])));
+    expect(codes).toEqual(Array(12).fill('OK').with(3, 'BAD_USER_INPUT').with(7, 'FORBIDDEN'));
+    for (const [n, variables] of inputs.entries()) {
+      const actors = await ambit.runtime.pool.client`
+        select users.email, role from audit_entries join users on users.id = actor_id
+        where action = 'assessment.submitted' and subject_ids = ${[variables.input.assessmentId]}`;
+      const taken = codes[n] === 'OK';
+      expect([...actors]).toEqual(taken ? [{ email: teachers[n]!.email, role: 'TEACHER' }] : []);
+      expect(await stored(variables)).toEqual(taken ? [`Note ${n}`] : []);
+    }
+  });
+
+  test('of two different ones for one assessment, one is kept whole', async () => {
+    const teacher = await newTeacher();
+    const rivals = [await input(teacher, 'First'), await input(teacher, 'Second')];
+    const codes = await asBatch(teacher, rivals);
+    expect(codes.toSorted()).toEqual(['CONFLICT', 'OK']);
+    expect(await stored(rivals[0])).toEqual([codes[0] === 'OK' ? 'First' : 'Second']);
+  });
+
+  test('those that wait for a lock hold up no other', async () => {
+    const [free, ...held] = await Promise.all(Array.from({ length: 4 }, newTeacher));
+    const send = async (teacher) => teacher.client.code(SubmitAssessment, await input(teacher, 'A note'));
+    const { client: sql } = ambit.runtime.pool;
+    const waiting = [];
+    await sql.begin(async (holder) => {
+      await holder`select from enrollments where id = any(${held.map(({ id }) => parseGlobalId(id)!.id)}) for update`;
+      for (const teacher of held) {
+        waiting.push(send(teacher));
+        await expect
+          .poll(
+            async () =>
+              (await sql`select from pg_locks where locktype = 'transactionid' and not granted`).length,
+            { timeout: 30_000 },
+          )
+          .toBeGreaterThanOrEqual(waiting.length);
+      }
+      expect(await send(free)).toBe('OK');
+    });
+    expect(await Promise.all(waiting)).toEqual(['OK', 'OK', 'OK']);
   });
 });

@@ -24,7 +24,9 @@ async function asInviter(change: Change, userId: string): Promise<Change> {
     .where(and(eq(users.id, userId), eq(users.status, 'ACTIVE')))
     .for('share');
   if (active.length === 0) throw lapsed();
-  const statement = prepare(sql`select (${membershipsQuery(services.modules)}) as memberships`);
+  const statement = prepare(
+    sql`select (${membershipsQuery(services.modules, sql.placeholder('userId'))}) as memberships`,
+  );
   const { memberships } = only(
     await transaction.run<{ memberships: MembershipRow[] }>(statement, { userId }),
   );

@@ -1,13 +1,14 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
-import { type MembershipRow, type Module, membershipsQuery } from '../../access/role.ts';
+import type { MembershipRow, Module } from '../../access/role.ts';
 import { type Identity, Viewer } from '../../access/viewer.ts';
 import type { Pool } from '../../db/database.ts';
-import { prepare, type Statement } from '../../db/statement.ts';
+import { prepare } from '../../db/statement.ts';
 import { isOpenToApiKeys } from '../api-keys/reach.ts';
 import { API_KEY_PREFIX } from '../api-keys/tables.ts';
 import { hashOf } from '../secrets.ts';
 import { ACCESS_AUDIENCE, identityOf } from './access-tokens.ts';
+import { accessReader, type CurrentAccess } from './current-access.ts';
 import type { Signer } from './signer.ts';
 
 const PROBLEMS = {
@@ -26,49 +27,25 @@ export interface Credential {
   readonly problem?: string;
 }
 
-interface Loaded {
-  readonly memberships: MembershipRow[];
-  /** Newest first. */
-  readonly signingKeyIds: string[];
-  /** Null for a sign-in. */
-  readonly capabilities: string[] | null;
-}
-
 const findApiKey = prepare(
   sql`select id as "apiKeyId", maker_id as "userId" from api_keys where secret_hash = ${sql.placeholder('hash')}`,
 );
 
-/** `source` yields one row, with a column `capabilities`, while the sign-in or the key stands. */
-function viewerStatement(modules: ReadonlySet<Module>, source: SQL): Statement {
-  return prepare(sql`
-    select (${membershipsQuery(modules)}) as memberships, source.capabilities,
-      array(select id::text from signing_keys order by created_at desc) as "signingKeyIds"
-    from users, (${source}) source
-    where users.id = ${sql.placeholder('userId')} and users.status = 'ACTIVE'`);
-}
-
 /** From a token to a viewer. Only who it names is remembered: access is read afresh for every request. */
 export class Authenticator {
   readonly #verified = new LRUCache<string, Credential>({ max: 20_000 });
-  readonly #bySignIn: Statement;
-  readonly #byApiKey: Statement;
+  /** A viewer is never changed, so it serves again for as long as the database says the very same. */
+  readonly #viewers = new LRUCache<Identity, { readonly said: string; readonly viewer: Viewer }>({
+    max: 2000,
+  });
+  readonly #accessOf: (identity: Identity) => Promise<CurrentAccess | undefined>;
 
   constructor(
     private readonly pool: Pool,
     private readonly signer: Signer,
     private readonly modules: ReadonlySet<Module>,
   ) {
-    const [id, userId] = [sql.placeholder('id'), sql.placeholder('userId')];
-    this.#bySignIn = viewerStatement(
-      modules,
-      sql`select null::text[] as capabilities from sign_ins where id = ${id} and user_id = ${userId}
-        and ended_at is null and expires_at > now()`,
-    );
-    this.#byApiKey = viewerStatement(
-      modules,
-      sql`select capabilities from api_keys where id = ${id} and maker_id = ${userId}
-        and revoked_at is null and (expires_at is null or expires_at > now())`,
-    );
+    this.#accessOf = accessReader(pool, modules);
   }
 
   async credentialOf(authorization: string | null): Promise<Credential> {
@@ -84,18 +61,26 @@ export class Authenticator {
     return credential;
   }
 
-  /** The sign-in or key, the account, every role and the signing keys, in one prepared statement. */
   async loadViewer({ identity, expiresAt, signingKeyId, problem }: Credential): Promise<Viewer> {
     if (!identity) return this.#guest(problem);
     if (expiresAt !== undefined && expiresAt <= Date.now()) return this.#guest(PROBLEMS.expired);
-    const { userId, apiKeyId, signInId = null } = identity;
-    const statement = apiKeyId ? this.#byApiKey : this.#bySignIn;
-    const [row] = await this.pool.runBrief<Loaded>(statement, { userId, id: apiKeyId ?? signInId });
+    const { userId, apiKeyId } = identity;
+    const row = await this.#accessOf(identity);
     if (!row) return this.#guest(apiKeyId ? PROBLEMS.apiKey : PROBLEMS.ended);
     if (signingKeyId && !row.signingKeyIds.includes(signingKeyId)) return this.#guest(PROBLEMS.invalid);
     if (row.signingKeyIds[0] !== this.signer.keyId) await this.signer.takeNewestKey();
+    const said = apiKeyId ? `${row.capabilities} ${row.memberships}` : row.memberships;
+    const known = this.#viewers.get(identity);
+    if (known?.said === said) return known.viewer;
     const limitedTo = row.capabilities?.filter(isOpenToApiKeys);
-    return new Viewer(this.modules, limitedTo ? { userId, apiKeyId, limitedTo } : identity, row.memberships);
+    const memberships: MembershipRow[] = JSON.parse(row.memberships);
+    const viewer = new Viewer(
+      this.modules,
+      limitedTo ? { userId, apiKeyId, limitedTo } : identity,
+      memberships,
+    );
+    this.#viewers.set(identity, { said, viewer });
+    return viewer;
   }
 
   async #ofToken(token: string): Promise<Credential> {

@@ -11,7 +11,7 @@ import { followCohort, followPlan } from '../enrollments/consequences.ts';
 import { assertNotArchived, findOpenCohort } from '../in-use.ts';
 import { Assessment, AssessmentRound, Child, Cohort, Instrument, InstrumentVersion } from '../nodes.ts';
 import { versionLists } from './instrument-types.ts';
-import { submitAssessment } from './submit.ts';
+import { submissions } from './submit.ts';
 import { assessmentRounds } from './tables.ts';
 import { AssessmentKindEnum } from './types.ts';
 
@@ -118,10 +118,13 @@ builder.mutationField('submitAssessment', (t) =>
     access: requires('assessment.submit'),
     args: { input: t.arg({ type: SubmitAssessmentInput, required: true }) },
     resolve: async (_, { input }, context) => {
-      // Refused after the change, so that the mismatch stays counted.
-      const submitted = await context.changeKeepingRoles((change) =>
-        submitAssessment(change, input.assessmentId, input.answers),
+      const assessment = await context.read.find(
+        Assessment.resource,
+        input.assessmentId,
+        'input.assessmentId',
       );
+      // Refused after the change, so that the mismatch stays counted.
+      const submitted = await context.changeJointly(submissions, { assessment, answers: input.answers });
       if (!submitted)
         throw conflict(
           'This assessment has been submitted already, and cannot be changed.',

@@ -1,26 +1,26 @@
 import { sql } from 'drizzle-orm';
-import { columnsOf } from '../../access/filter.ts';
+import { idsSql } from '../../access/filter.ts';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import { defineQuery } from '../../access/reader.ts';
+import { writeEntries } from '../../audit/log.ts';
 import { only } from '../../db/columns.ts';
+import type { Database } from '../../db/database.ts';
 import { prepare } from '../../db/statement.ts';
-import type { Change } from '../../graphql/change.ts';
-import { notFound } from '../../graphql/errors.ts';
+import { ClientError, notFound } from '../../graphql/errors.ts';
 import { globalId } from '../../graphql/ids.ts';
+import { JointChanges, type Member } from '../../graphql/joint-changes.ts';
 import { cohortResource } from '../cohorts/policy.ts';
 import { cohorts } from '../cohorts/tables.ts';
 import { sharingCohortLock } from '../enrollments/consequences.ts';
-import { enrollmentResource } from '../enrollments/policy.ts';
 import { enrollments } from '../enrollments/tables.ts';
 import { assertNotArchived } from '../in-use.ts';
 import { settleCompletion } from '../learning/completion.ts';
-import { activityResource } from '../learning/policy.ts';
 import { activities } from '../learning/tables.ts';
 import { assertUnlocked, HAS_UNLOCK_RULES } from '../learning/unlocked.ts';
 import { childResource } from '../organisation/policy.ts';
 import { children } from '../organisation/tables.ts';
 import { type AnswerInput, canonical, checkAnswers } from './answers.ts';
-import { assessmentResource, instrumentVersionResource, roundResource } from './policy.ts';
+import { assessmentResource, roundResource } from './policy.ts';
 import type { Question } from './questions.ts';
 import {
   type AssessmentRow,
@@ -32,43 +32,52 @@ import {
 
 /** Telling a repeat from a different submission would let a caller test guesses at the answers, so it stops. */
 const MOST_MISMATCHES = 3;
+const PATH = 'input.assessmentId';
 
-const id = sql.placeholder('id');
-const answersJson = sql`${sql.placeholder('answers')}::text::jsonb`;
+interface Submission {
+  /** As the viewer's reader gave it. */
+  readonly assessment: AssessmentRow;
+  readonly answers: readonly AnswerInput[];
+}
 
-type Circumstances = {
+type Submitter = Member<Submission>;
+
+interface Circumstances extends Pick<AssessmentRow, 'id' | 'submittedAt'> {
   readonly pathwayId: string | null;
   readonly timeZone: string;
   readonly cohortArchivedAt: Date | null;
   readonly roundArchivedAt: Date | null;
   readonly questions: Question[];
   readonly mayBeLocked: boolean;
-};
+}
 
-/** Everything that a submission is checked against, and every lock that it needs, in one statement. */
-const lockForSubmitting = defineQuery<AssessmentRow & Circumstances>(
-  (visible) => sql`
-    select ${columnsOf(assessmentResource)}, ${enrollments.pathwayId} as "pathwayId", ${cohorts.timeZone} as "timeZone",
-      ${cohorts.archivedAt} as "cohortArchivedAt", ${assessmentRounds.archivedAt} as "roundArchivedAt",
-      ${instrumentVersions.questions}, ${sharingCohortLock(assessments.cohortId)},
-      exists (select from ${visible(activityResource)}
-        where ${activities.roundId} = ${assessments.roundId} and ${HAS_UNLOCK_RULES}) as "mayBeLocked"
-    from ${visible(assessmentResource)}
-    join ${visible(enrollmentResource)} on ${enrollments.id} = ${assessments.enrollmentId}
-    join ${visible(cohortResource)} on ${cohorts.id} = ${assessments.cohortId}
-    join ${visible(roundResource)} on ${assessmentRounds.id} = ${assessments.roundId}
-    join ${visible(instrumentVersionResource)} on ${instrumentVersions.id} = ${assessmentRounds.instrumentVersionId}
-    where ${assessments.id} = ${id}
-    for no key update of enrollments, assessments`,
-);
+/** Everything that submissions are checked against, and every lock that they need, in one statement. */
+const lockForSubmitting = prepare(sql`
+  select ${assessments.id}, ${assessments.submittedAt} as "submittedAt", ${enrollments.pathwayId} as "pathwayId",
+    ${cohorts.timeZone} as "timeZone", ${cohorts.archivedAt} as "cohortArchivedAt",
+    ${assessmentRounds.archivedAt} as "roundArchivedAt", ${instrumentVersions.questions},
+    ${sharingCohortLock(assessments.cohortId)},
+    exists (select from ${activities}
+      where ${activities.roundId} = ${assessments.roundId} and ${HAS_UNLOCK_RULES}) as "mayBeLocked"
+  from ${assessments}
+  join ${enrollments} on ${enrollments.id} = ${assessments.enrollmentId}
+  join ${cohorts} on ${cohorts.id} = ${assessments.cohortId}
+  join ${assessmentRounds} on ${assessmentRounds.id} = ${assessments.roundId}
+  join ${instrumentVersions} on ${instrumentVersions.id} = ${assessmentRounds.instrumentVersionId}
+  where ${assessments.id} = any(${idsSql('ids')})
+  for no key update of enrollments, assessments`);
 
-const store = prepare(sql`
-  with stored as (insert into ${assessmentResponses} (assessment_id, answers) values (${id}, ${answersJson}))
-  update ${assessments} set submitted_at = now() where id = ${id} returning submitted_at as "submittedAt"`);
+const storeAnswers = prepare(sql`
+  with stored as (
+    insert into ${assessmentResponses} (assessment_id, answers)
+    select * from jsonb_to_recordset(${sql.placeholder('responses')}::text::jsonb) response (id uuid, answers jsonb))
+  update ${assessments} set submitted_at = now() where id = any(${idsSql('ids')})
+  returning submitted_at as "submittedAt"`);
 
 const countMismatch = prepare(sql`
   update ${assessmentResponses} set mismatches = mismatches + 1
-  where assessment_id = ${id} and (answers <> ${answersJson} or mismatches >= ${sql.raw(String(MOST_MISMATCHES))})
+  where assessment_id = ${sql.placeholder('id')}
+    and (answers <> ${sql.placeholder('answers')}::text::jsonb or mismatches >= ${sql.raw(String(MOST_MISMATCHES))})
   returning true`);
 
 const rosterOf = defineQuery<{ id: string }>(
@@ -76,47 +85,80 @@ const rosterOf = defineQuery<{ id: string }>(
     where ${children.classroomId} = ${sql.placeholder('classroomId')} and ${children.archivedAt} is null`,
 );
 
-/** Stores a teacher's answers. It returns null if the assessment was already submitted with others. */
-export async function submitAssessment(
-  change: Change,
-  assessmentId: string,
-  answers: readonly AnswerInput[],
-): Promise<AssessmentRow | null> {
-  const path = 'input.assessmentId';
-  const [assessment] = await change.read.query(lockForSubmitting, { id: assessmentId });
-  if (!assessment) throw notFound(assessmentResource.name, path);
-  await change.require(assessmentResource, assessment, 'assessment.submit', path);
-  const { cohortId, enrollmentId, roundId, classroomId, pathwayId, timeZone } = assessment;
-  const transaction = pastTheFilters(change);
-  const values = { id: assessmentId, answers: JSON.stringify(canonical(answers)) };
-  if (assessment.submittedAt)
-    return (await transaction.run(countMismatch, values)).length === 0 ? assessment : null;
-
-  assertNotArchived(cohortResource, { archivedAt: assessment.cohortArchivedAt }, path);
-  assertNotArchived(roundResource, { archivedAt: assessment.roundArchivedAt }, path);
-  if (assessment.mayBeLocked) {
-    await assertUnlocked(
-      change,
-      { id: enrollmentId, pathwayId, timeZone },
-      (activity) => activity.roundId === roundId,
-      path,
+/** Stores teachers' answers. The result is null for an assessment that was already submitted with others. */
+export const submissions = new JointChanges<Submission, AssessmentRow | null>(
+  async (transaction, members) => {
+    const ids = members.map(({ input }) => input.assessment.id);
+    const locked = await transaction.run<Circumstances>(lockForSubmitting, { ids });
+    const outcomes = await Promise.all(
+      members.map((member) => {
+        const circumstances = locked.find(({ id }) => id === member.input.assessment.id);
+        return check(member, circumstances).catch(asRefusal);
+      }),
     );
+    const accepted = members.filter((_, index) => outcomes[index] === 'accepted');
+    const submittedAt = accepted.length > 0 ? await store(transaction, accepted) : null;
+    return members.map(({ input }, index) => {
+      const outcome = outcomes[index] ?? null;
+      return outcome === 'accepted' ? { ...input.assessment, submittedAt } : outcome;
+    });
+  },
+);
+
+function asRefusal(error: unknown): ClientError {
+  if (error instanceof ClientError) return error;
+  throw error;
+}
+
+/** Whether the answers are to be stored. If the assessment has some already, the result of this repeat. */
+async function check(
+  { change, input: { assessment, answers } }: Submitter,
+  circumstances: Circumstances | undefined,
+): Promise<'accepted' | AssessmentRow | null> {
+  await change.require(assessmentResource, assessment, 'assessment.submit', PATH);
+  if (!circumstances) throw notFound(assessmentResource.name, PATH);
+  const { id, submittedAt, pathwayId, timeZone } = circumstances;
+  if (submittedAt) {
+    const values = { id, answers: JSON.stringify(canonical(answers)) };
+    const mismatches = await pastTheFilters(change).run(countMismatch, values);
+    return mismatches.length === 0 ? { ...assessment, submittedAt } : null;
+  }
+
+  const { enrollmentId, roundId, classroomId } = assessment;
+  assertNotArchived(cohortResource, { archivedAt: circumstances.cohortArchivedAt }, PATH);
+  assertNotArchived(roundResource, { archivedAt: circumstances.roundArchivedAt }, PATH);
+  if (circumstances.mayBeLocked) {
+    const enrollment = { id: enrollmentId, pathwayId, timeZone };
+    await assertUnlocked(change, enrollment, (activity) => activity.roundId === roundId, PATH);
   }
   const roster = classroomId ? await change.read.query(rosterOf, { classroomId }) : undefined;
   checkAnswers(
     answers,
-    assessment.questions,
+    circumstances.questions,
     roster?.map((child) => child.id),
   );
+  return 'accepted';
+}
 
-  const stored = only(await transaction.run<Pick<AssessmentRow, 'submittedAt'>>(store, values));
+/** Two submissions of one assessment break its key here, and are then each tried alone. */
+async function store(transaction: Database, accepted: readonly Submitter[]): Promise<Date | null> {
+  const responses = accepted.map(({ input }) => ({
+    id: input.assessment.id,
+    answers: canonical(input.answers),
+  }));
+  const values = { ids: responses.map(({ id }) => id), responses: JSON.stringify(responses) };
+  const entries = accepted.map(({ change, input: { assessment } }) => ({
+    ...change.actor,
+    action: 'assessment.submitted',
+    subjects: [globalId(assessmentResource, assessment.id)],
+    cohortId: assessment.cohortId,
+  }));
+  const stored = await transaction.run<Pick<AssessmentRow, 'submittedAt'>>(storeAnswers, values);
   await Promise.all([
-    settleCompletion(transaction, { enrollmentIds: [enrollmentId] }),
-    change.audit('programs', {
-      action: 'assessment.submitted',
-      subjects: [globalId(assessmentResource, assessmentId)],
-      cohortId,
+    settleCompletion(transaction, {
+      enrollmentIds: accepted.map(({ input }) => input.assessment.enrollmentId),
     }),
+    writeEntries(transaction, 'programs', entries),
   ]);
-  return { ...assessment, ...stored };
+  return only(stored.slice(0, 1)).submittedAt;
 }

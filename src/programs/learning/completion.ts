@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { idsSql } from '../../access/filter.ts';
 import { literals, only } from '../../db/columns.ts';
 import type { Database } from '../../db/database.ts';
 import { prepare, type Statement } from '../../db/statement.ts';
@@ -70,8 +71,11 @@ function settle(which: SQL): Statement {
       and (enrollment.pathway_id, enrollment.completion) is distinct from (total.pathway_id, total.completion)`);
 }
 
-// One enrollment has a statement of its own, so that its plan can be kept.
+/** Up to so many enrollments, a kept plan serves. */
+const FEW = 32;
+
 export const settleOne = settle(sql`enrollment.id = ${sql.placeholder('id')}`);
+const forFew = settle(sql`enrollment.id = any(${idsSql('enrollmentIds')})`);
 const forMany = settle(sql`enrollment.id = any(${sql.placeholder('enrollmentIds')}::uuid[])`);
 const forCohort = settle(sql`enrollment.cohort_id = ${sql.placeholder('cohortId')}`);
 
@@ -86,6 +90,7 @@ export async function settleCompletion(
   if ('cohortId' in chosen) await transaction.runBulk(forCohort, chosen);
   else if (chosen.enrollmentIds.length === 1)
     await transaction.run(settleOne, { id: chosen.enrollmentIds[0] });
+  else if (chosen.enrollmentIds.length <= FEW) await transaction.run(forFew, chosen);
   else await transaction.runBulk(forMany, chosen);
 }
 

@@ -1,0 +1,61 @@
+import DataLoader from 'dataloader';
+import { type SQL, sql } from 'drizzle-orm';
+import { idsSql } from '../../access/filter.ts';
+import { type Module, membershipsQuery } from '../../access/role.ts';
+import type { Identity } from '../../access/viewer.ts';
+import type { Pool } from '../../db/database.ts';
+import { prepare } from '../../db/statement.ts';
+
+const MOST_PER_STATEMENT = 16;
+
+/** What the database says of an identity whose sign-in or key stands, and whose account is active. */
+export interface CurrentAccess {
+  /** A JSON array of membership rows. */
+  readonly memberships: string;
+  /** Newest first. */
+  readonly signingKeyIds: string[];
+  /** Null for a sign-in. */
+  readonly capabilities: string[] | null;
+}
+
+const SIGN_IN = sql`select null::text[] as capabilities from sign_ins
+  where id = asked.id and user_id = asked.user_id and ended_at is null and expires_at > now()`;
+
+const API_KEY = sql`select capabilities from api_keys
+  where id = asked.id and maker_id = asked.user_id and revoked_at is null and (expires_at is null or expires_at > now())`;
+
+/**
+ * Reads the sign-in or key, the account, every role and the signing keys. The requests of one turn of the
+ * event loop share a statement, which is sent after they have all come, so nothing that it says is stale.
+ */
+export function accessReader(
+  pool: Pool,
+  modules: ReadonlySet<Module>,
+): (identity: Identity) => Promise<CurrentAccess | undefined> {
+  const [bySignIn, byApiKey] = [loaderOf(pool, modules, SIGN_IN), loaderOf(pool, modules, API_KEY)];
+  return (identity) => (identity.apiKeyId ? byApiKey : bySignIn).load(identity);
+}
+
+function loaderOf(
+  pool: Pool,
+  modules: ReadonlySet<Module>,
+  source: SQL,
+): DataLoader<Identity, CurrentAccess | undefined> {
+  // The offset keeps these lookups by key, however small the tables were when the plan was made.
+  const statement = prepare(sql`
+    select asked.number, (${membershipsQuery(modules, sql`asked.user_id`)})::text as memberships, source.capabilities,
+      array(select id::text from signing_keys order by created_at desc) as "signingKeyIds"
+    from unnest(${idsSql('userIds')}, ${idsSql('ids')}) with ordinality asked (user_id, id, number)
+    cross join lateral (select from users where id = asked.user_id and status = 'ACTIVE' offset 0) account
+    cross join lateral (${source} offset 0) source`);
+  return new DataLoader(
+    async (identities) => {
+      const rows = await pool.run<CurrentAccess & { number: number }>(statement, {
+        userIds: identities.map(({ userId }) => userId),
+        ids: identities.map(({ apiKeyId, signInId }) => apiKeyId ?? signInId ?? null),
+      });
+      return identities.map((_, index) => rows.find(({ number }) => number === index + 1));
+    },
+    { cache: false, maxBatchSize: MOST_PER_STATEMENT, batchScheduleFn: (send) => setImmediate(send) },
+  );
+}

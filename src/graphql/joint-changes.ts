@@ -1,0 +1,76 @@
+import { sql } from 'drizzle-orm';
+import type { Database, Pool } from '../db/database.ts';
+import { prepare } from '../db/statement.ts';
+import { Change } from './change.ts';
+import type { ClientError } from './errors.ts';
+
+const MOST_MEMBERS = 32;
+const TRANSACTIONS_AT_ONCE = 2;
+
+/** A lock that one member waits for would hold up all the others. */
+const beImpatient = prepare(sql`select set_config('lock_timeout', '100ms', true)`);
+
+export interface Member<Input> {
+  readonly change: Change;
+  readonly input: Input;
+}
+
+/** Gives each member a result or a refusal, in order. It must write nothing for one that it refuses. */
+export type JointWork<Input, Result> = (
+  transaction: Database,
+  members: readonly Member<Input>[],
+) => Promise<(Result | ClientError)[]>;
+
+interface Waiting<Input, Result> {
+  readonly context: Change['context'];
+  readonly input: Input;
+  readonly settle: (outcome: Result | ClientError | undefined) => void;
+}
+
+interface Queue<Input, Result> {
+  readonly waiting: Waiting<Input, Result>[];
+  running: number;
+}
+
+/** A kind of change that many callers make at once. Those that arrive together share a transaction and its statements. */
+export class JointChanges<Input, Result> {
+  readonly #queues = new WeakMap<Pool, Queue<Input, Result>>();
+
+  constructor(readonly work: JointWork<Input, Result>) {}
+
+  /** Undefined if the shared transaction failed. The caller then tries alone, so the work must be harmless to repeat. */
+  join(pool: Pool, context: Change['context'], input: Input): Promise<Result | ClientError | undefined> {
+    const queue = this.#queues.get(pool) ?? { waiting: [], running: 0 };
+    this.#queues.set(pool, queue);
+    return new Promise((settle) => {
+      if (queue.waiting.push({ context, input, settle }) === 1) setImmediate(() => this.#drain(pool, queue));
+    });
+  }
+
+  #drain(pool: Pool, queue: Queue<Input, Result>): void {
+    while (queue.waiting.length > 0 && queue.running < TRANSACTIONS_AT_ONCE) {
+      const group = queue.waiting.splice(0, MOST_MEMBERS);
+      queue.running++;
+      void this.#commit(pool, group)
+        .catch(() => [])
+        .then((outcomes) => {
+          for (const [index, { settle }] of group.entries()) settle(outcomes[index]);
+          queue.running--;
+          this.#drain(pool, queue);
+        });
+    }
+  }
+
+  #commit(pool: Pool, group: readonly Waiting<Input, Result>[]): Promise<(Result | ClientError)[]> {
+    return pool.transaction(async (transaction) => {
+      const members = group.map(({ context, input }) => ({
+        change: new Change(transaction, context),
+        input,
+      }));
+      // `then` sends it, so it goes first, in the same round trip as the work's first statement.
+      const impatient = transaction.run(beImpatient).then();
+      const [, outcomes] = await Promise.all([impatient, this.work(transaction, members)]);
+      return outcomes;
+    });
+  }
+}
