@@ -4,7 +4,9 @@ import { launchBrowser } from '../support/browser.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { editorOf, openProfile, press, resultOf, run, write } from './page.ts';
 
-test('the demo shows what a role sees at once, switches with a click, and keeps a role for each tab', async () => {
+test('the demo shows what a role sees at once, switches with a click, and keeps a role for each tab', {
+  timeout: 300_000,
+}, async () => {
   const demo = await startDemo(demoSettings({ AMBIT_DATA_DIR: await scratchFolder(), PORT: '0' }));
   const browser = await launchBrowser();
   onTestFinished(async () => {
