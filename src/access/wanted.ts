@@ -45,6 +45,7 @@ export function selectWanted(
 ): SQL {
   const selected = [...more];
   const joined: SQL[] = [];
+  const links = [sql`*`];
   function add({ resource, columns, checks, joins }: Wanted, row: string, via?: Via): void {
     const ofTable = getTableColumns(resource.table);
     const select = (value: SQL, name: string) =>
@@ -58,14 +59,23 @@ export function selectWanted(
       const column = ofTable[name];
       if (!column) throw new Error(`${resource.name} has no column ${name}.`);
       const link = { source: resource, column };
+      let id = columnOf(row, column);
+      if (row === TOP) {
+        // Neighbours often link to the same row. It is fetched for the first, and `nestJoins` gives it to the rest.
+        const name = sql.identifier(`$link ${index}`);
+        links.push(sql`nullif(${id}, lag(${id}) over ()) as ${name}`);
+        id = sql`${WANTED_ROW}.${name}`;
+      }
       // The offset keeps this a lookup for each row. PostgreSQL would otherwise read all of a small table.
       joined.push(sql` left join lateral (select * from ${visible(target.resource, { via: link })}
-        where id = ${columnOf(row, column)} offset 0) ${sql.identifier(rowOf(row, index))} on true`);
+        where id = ${id} offset 0) ${sql.identifier(rowOf(row, index))} on true`);
       add(target, rowOf(row, index), link);
     }
   }
   add(wanted, TOP);
-  return sql`select ${sql.join(selected, sql`, `)} from (${rows}) ${WANTED_ROW}${sql.join(joined)}`;
+  const linked =
+    joined.length > 0 ? sql`select ${sql.join(links, sql`, `)} from (${rows}) ${WANTED_ROW}` : rows;
+  return sql`select ${sql.join(selected, sql`, `)} from (${linked}) ${WANTED_ROW}${sql.join(joined)}`;
 }
 
 type Flat = Record<string, unknown>;
@@ -73,30 +83,42 @@ type Flat = Record<string, unknown>;
 /** Moves the joined columns of rows from `selectWanted` into rows of their own. */
 export function nestJoins<Row extends Flat>(wanted: Wanted, rows: Row[]): Row[] {
   if (wanted.joins.length === 0) return rows;
-  const nest = nesters.get(wanted) ?? nesterOf(wanted, TOP);
-  nesters.set(wanted, nest);
-  for (const row of rows) nest(row, row);
+  const parts = layouts.get(wanted) ?? layoutOf(wanted, TOP);
+  layouts.set(wanted, parts);
+  const flats: Flat[] = rows;
+  for (const part of parts) {
+    const byId = new Map<unknown, Flat | null>();
+    for (const flat of flats) if (flat[part.id] !== null) byId.set(flat[part.id], joinedRow(part, flat));
+    for (const flat of flats) flat[part.key] = byId.get(flat[part.column]) ?? null;
+  }
   return rows;
 }
 
-type Nester = (flat: Flat, parent: Flat) => void;
-const nesters = new WeakMap<Wanted, Nester>();
+/** Where the values of one join are in a flat row. */
+interface Part {
+  readonly key: string;
+  readonly column: string;
+  readonly id: string;
+  readonly moves: readonly { readonly name: string; readonly alias: string }[];
+  readonly parts: readonly Part[];
+}
 
-function nesterOf({ joins }: Wanted, parentRow: string): Nester {
-  const parts = joins.map(({ name: join, wanted }, index) => {
+const layouts = new WeakMap<Wanted, Part[]>();
+
+function layoutOf({ joins }: Wanted, parentRow: string): Part[] {
+  return joins.map(({ name: join, column, wanted }, index) => {
     const { resource, columns = Object.keys(getTableColumns(resource.table)), checks } = wanted;
     const row = rowOf(parentRow, index);
     const names = [...columns, ...checks.map((capability) => checkKey(resource, capability))];
     const moves = names.map((name) => ({ name, alias: aliasOf(row, name) }));
-    return { key: joinKey(join), id: aliasOf(row, 'id'), moves, nest: nesterOf(wanted, row) };
+    return { key: joinKey(join), column, id: aliasOf(row, 'id'), moves, parts: layoutOf(wanted, row) };
   });
-  return (flat, parent) => {
-    for (const { key, id, moves, nest } of parts) {
-      const joined: Flat | null = flat[id] === null ? null : {};
-      parent[key] = joined;
-      if (!joined) continue;
-      for (const { name, alias } of moves) joined[name] = flat[alias];
-      nest(flat, joined);
-    }
-  };
+}
+
+function joinedRow({ id, moves, parts }: Part, flat: Flat): Flat | null {
+  if (flat[id] === null) return null;
+  const row: Flat = {};
+  for (const { name, alias } of moves) row[name] = flat[alias];
+  for (const part of parts) row[part.key] = joinedRow(part, flat);
+  return row;
 }

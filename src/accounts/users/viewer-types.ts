@@ -2,6 +2,7 @@ import type { Viewer } from '../../access/viewer.ts';
 import { builder } from '../../graphql/builder.ts';
 import { CapabilityEnum } from '../../graphql/capability-enum.ts';
 import { idOf } from '../../graphql/ids.ts';
+import { foreseeRow } from '../../graphql/look-ahead.ts';
 import { signedIn } from '../../graphql/rule.ts';
 import { systemRoles } from '../roles/roles.ts';
 import { User } from './types.ts';
@@ -13,7 +14,8 @@ export const ViewerType = builder.objectRef<Viewer>('Viewer').implement({
     user: t.field({
       type: User,
       description: 'Their account.',
-      resolve: (_, __, { read, userId }) => read.find(User.resource, userId),
+      resolve: (_, __, { read, userId }, info) =>
+        read.find(User.resource, userId, undefined, foreseeRow(User.resource, info)),
     }),
     capabilities: t.field({
       type: [CapabilityEnum],

@@ -6,6 +6,7 @@ import { anyOfIds, defineQuery, type Reader } from '../../access/reader.ts';
 import { builder } from '../../graphql/builder.ts';
 import { Lists } from '../../graphql/connection.ts';
 import { idOf } from '../../graphql/ids.ts';
+import { reading } from '../../graphql/look-ahead.ts';
 import { relationField } from '../../graphql/node.ts';
 import { filtered, onRow } from '../../graphql/rule.ts';
 import type { EnrollmentRow } from '../enrollments/tables.ts';
@@ -131,6 +132,7 @@ builder.objectFields(Enrollment, (t) => ({
     nullable: true,
     description: 'Where it stands in each activity of its pathway, in order.',
     access: onRow(Enrollment.resource, 'reports.view'),
+    ...reading('id', 'pathwayId'),
     resolve: (enrollment, _, { read }) => stepsOf(read, enrollment),
   }),
 }));

@@ -1,5 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Identified } from '../../access/resource.ts';
+import { joinKey } from '../../access/wanted.ts';
 import { only } from '../../db/columns.ts';
 import { builder, type Types } from '../../graphql/builder.ts';
 import { pageArguments } from '../../graphql/connection.ts';
@@ -106,19 +107,24 @@ function addLevel(
     description: `Null for those who have no ${noun} that the viewer sees.`,
   });
 
+  const joined = joinKey(noun);
   const breakdown = async (
     { selection, place }: ReportShape,
     _: unknown,
     { read }: Context,
   ): Promise<ReportShape[]> => {
     const rows = await totalsOf(read, { selection, place }, dimension);
-    const parts = await Promise.all(
-      rows.map(async (totals) => {
-        const id = totals[dimension] ?? null;
-        const name = id && (await read.load(subject.resource, id))?.name;
-        return { selection, place: { ...place, [dimension]: id }, totals, name };
-      }),
+    const ids = rows.map((totals) => totals[dimension] ?? null);
+    const subjects = await Promise.all(
+      ids.map((id) => (id === null ? null : read.load(subject.resource, id))),
     );
+    const parts = rows.map((totals, index) => ({
+      selection,
+      place: { ...place, [dimension]: ids[index] },
+      totals,
+      name: subjects[index]?.name,
+      [joined]: subjects[index],
+    }));
     return parts.sort(
       (a, b) => Number(!a.name) - Number(!b.name) || alphabet.compare(a.name ?? '', b.name ?? ''),
     );
