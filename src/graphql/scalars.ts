@@ -1,4 +1,4 @@
-import { GraphQLScalarType, Kind, type ValueNode } from 'graphql';
+import { GraphQLScalarType, Kind, locatedError, type ValueNode } from 'graphql';
 import { z } from 'zod';
 import { ClientError } from './errors.ts';
 import { isUpload } from './inputs.ts';
@@ -14,7 +14,13 @@ function parser<Value>(schema: z.ZodType<Value>, expected: string) {
     if (!parsed.success) throw new ClientError('BAD_USER_INPUT', `Expected ${expected}.`);
     return parsed.data;
   };
-  const parseLiteral = (node: ValueNode): Value => parseValue(node.kind === Kind.STRING ? node.value : null);
+  const parseLiteral = (node: ValueNode): Value => {
+    try {
+      return parseValue(node.kind === Kind.STRING ? node.value : null);
+    } catch (error) {
+      throw locatedError(error, node);
+    }
+  };
   return { parseValue, parseLiteral };
 }
 

@@ -167,7 +167,11 @@ describe('bad input', () => {
   test('30 February as a literal', async () => {
     const { errors } = await onBothExecutors(ambit.admin, `mutation { ${cohort('"2027-02-30"')} }`);
     expect(errors).toMatchObject([
-      { message: expect.stringContaining('2026-09-01'), extensions: { code: 'BAD_USER_INPUT' } },
+      {
+        message: expect.stringContaining('2026-09-01'),
+        locations: [{ line: 1 }],
+        extensions: { code: 'BAD_USER_INPUT' },
+      },
     ]);
   });
 
