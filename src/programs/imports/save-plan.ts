@@ -5,6 +5,7 @@ import { users } from '../../accounts/tables.ts';
 import { inBatches, insertMany, updateMany } from '../../db/bulk.ts';
 import type { Database } from '../../db/database.ts';
 import type { Change } from '../../graphql/change.ts';
+import { settleOwedAssessments } from '../assessments/owed.ts';
 import { centersChanged } from '../cohorts/centers.ts';
 import { cohortCenters } from '../cohorts/tables.ts';
 import { followEnrollments } from '../enrollments/consequences.ts';
@@ -65,8 +66,12 @@ export async function savePlan(change: Change, plan: Plan, progress?: Progress):
   }
   each(plan.events, (events) => change.audit('programs', events));
 
-  const touched = new Set([...plan.enrollments, ...plan.changedEnrollments].map(({ id }) => id));
+  const touched = new Set([...plan.changedEnrollments].map(({ id }) => id));
   for (const { enrollmentId } of plan.assignments) touched.add(enrollmentId);
+  // A new enrollment was written with its completion, and nobody else can see it yet. It lacks only its assessments.
+  const enrollmentIds = plan.enrollments.map(({ id }) => id);
+  for (const id of enrollmentIds) touched.delete(id);
+  if (enrollmentIds.length > 0) steps.push(() => settleOwedAssessments(transaction, { enrollmentIds }));
   if (touched.size > 0) steps.push(() => followEnrollments(change, [...touched]));
 
   for (const [index, step] of steps.entries()) {
