@@ -122,6 +122,18 @@ test('a bundle loads, once', async () => {
   expect((await world.admin.preview(BUNDLE, { kind })).counts).toMatchObject({ create: 0, update: 0 });
 });
 
+test('a new teacher owes the assessments of the rounds under way', async () => {
+  const cohortId = await world.make.cohort([world.north]);
+  for (const about of ['SELF', 'CHILDREN'] as const) await world.make.round(cohortId, about);
+  const users = FILES['users.csv'].replace('Tia@', 'owing@');
+  await importer(ambit.admin, cohortId).load(zip({ ...FILES, 'users.csv': users }), { kind });
+  expect(
+    await ambit.sql`select email, classrooms.name as classroom from assessments
+      join enrollments on enrollments.id = enrollment_id join users on users.id = user_id
+      left join classrooms on classrooms.id = classroom_id order by classroom`,
+  ).toEqual(['Pre-K (AM)', null].map((classroom) => ({ email: 'owing@example.org', classroom })));
+});
+
 test('a school that only shares its code with a center needs review', async () => {
   const orgs = csv(
     'sourcedId,name,type,identifier,parentSourcedId',
@@ -174,6 +186,10 @@ describe('a bundle that went through a spreadsheet', () => {
       'CREATE',
       'SKIP',
     ]);
+  });
+
+  test('places no student while the end of an enrollment is unclear', async () => {
+    expect((await verdicts('student,,', ['', '37072']))[0]).toBe('NEEDS_REVIEW');
   });
 
   test.each(['teacher,,FALSCH', 'teacher,,0', 'teacher,deleted,true', 'tutor,,true'])(

@@ -100,7 +100,7 @@ export class RowCheck {
     const columns = this.#nameColumns();
     const parts = columns.flatMap((column) => this.optional(column) ?? []);
     const [column = 'name'] = columns;
-    return parts.length > 0 ? this.optional(column, nameText, parts.join(' ')) : undefined;
+    return parts.length > 1 ? this.optional(column, nameText, parts.join(' ')) : parts[0];
   }
 
   empty(column: string, mend = 'Fill it in.'): undefined {

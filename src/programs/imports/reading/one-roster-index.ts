@@ -32,6 +32,7 @@ export class BundleIndex {
   readonly #byId = new Map<string, Fields>();
   readonly #namesakes = new Map<string, number>();
   readonly #classesOfStudent = new Map<string | undefined, Set<Fields>>();
+  readonly #withUnclearEnd = new Set<string | undefined>();
   readonly #today = new Date().toISOString().slice(0, 10);
 
   private constructor(private readonly endOrder: DateOrder | null) {}
@@ -52,7 +53,9 @@ export class BundleIndex {
     await forEachPaced(bundle.enrollments, ({ values, damage }) => {
       const attended = index.#byId.get(`classes ${values.classSourcedId}`);
       if (damage || !attended || isRemoved(attended) || isRemoved(values)) return;
-      if (index.termOf(values) !== 'current') return;
+      const term = index.termOf(values);
+      if (term === 'ambiguous' || term === 'unreadable') index.#withUnclearEnd.add(values.userSourcedId);
+      if (term !== 'current') return;
       const classes = index.#classesOfStudent.get(values.userSourcedId) ?? new Set();
       index.#classesOfStudent.set(values.userSourcedId, classes.add(attended));
     });
@@ -103,6 +106,11 @@ export class BundleIndex {
 
   /** A child has one classroom: their only class, or their only homeroom. */
   homeOf(student: Fields): Fields | undefined {
+    if (this.#withUnclearEnd.has(student.sourcedId))
+      throw new Unusable(
+        "The endDate of one of the student's enrollments is unclear. See that row.",
+        'NEEDS_REVIEW',
+      );
     const classes = [...(this.#classesOfStudent.get(student.sourcedId) ?? [])];
     const homerooms = classes.filter(({ classType }) => classType === 'homeroom');
     const [home, other] = homerooms.length > 0 ? homerooms : classes;
