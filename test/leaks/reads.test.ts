@@ -1,0 +1,91 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { send } from './requests.ts';
+import { fieldsBelow, noteReached } from './selections.ts';
+import { expectExactSight } from './sight.ts';
+import { PATHS, readsAuditLog, type Step, showsSomething, stepsOf, take } from './walk.ts';
+import { type MarkedWorld, startMarkedWorld } from './world/index.ts';
+import { EVERYONE } from './world/ledger.ts';
+
+let world: MarkedWorld;
+let steps: Step[];
+
+beforeAll(async () => {
+  world = await startMarkedWorld();
+  steps = stepsOf(world);
+  // From here on, the server has seen each document once.
+  for (const { document, variables } of steps) await send(world.clients.guest, document, variables);
+});
+afterAll(() => world?.close());
+
+/** The two paths alternate by step, by viewer and by walk. */
+const takeStep = (who: string, index: number, walk: number) =>
+  take(world, who, steps[index], PATHS[(index + EVERYONE.indexOf(who) + walk) % 2]);
+
+const walks = new Map();
+function firstWalk(who: string) {
+  if (!walks.has(who)) walks.set(who, Promise.all(steps.map((_, index) => takeStep(who, index, 0))));
+  return walks.get(who);
+}
+
+/** Hidden rows that decide what is shown: who offers lessons and when, and which policy is in force. */
+const isLoadBearing = ({ label, type }) =>
+  ['piano', 'violin'].includes(label) || type === 'Availability' || type === 'Policy';
+
+/** A key does not see itself or its maker, and an account that is not active sees nothing of its own. */
+const isCredentialOf = (who: string, { label }) =>
+  label === who || label.startsWith(`${who}.SignIn`) || (who.endsWith('Key') && label === 'admin');
+
+const comparable = ({ data, errors = [] }) => ({
+  data,
+  errors: errors.map(({ message, path, extensions }) => JSON.stringify([path, message, extensions])).sort(),
+});
+
+describe.each(EVERYONE)('%s', (who) => {
+  test('is shown all that they may see, and nothing else', async () => {
+    expectExactSight(world, who, steps, await firstWalk(who));
+    expect(await world.snapshot.changed()).toEqual([]);
+  });
+
+  test('gets the same replies when all that they may not see is rewritten or deleted', async () => {
+    const before = await firstWalk(who);
+    const hidden = [...world.ledger.entries].filter(
+      ([, entry]) => !entry.seenBy.includes(who) && !isLoadBearing(entry) && !isCredentialOf(who, entry),
+    );
+    // The outsider repeats the refusals too, which shows that a hidden row and a missing one look alike.
+    const repeated = [...steps.keys()]
+      .filter((index) => who === 'outsider' || showsSomething(before[index]))
+      .filter((index) => !readsAuditLog(steps[index]) && !steps[index].entitles);
+    await world.snapshot.disturb(
+      hidden.flatMap(([marker, { uuid }]) => (uuid ? [] : marker)),
+      hidden.flatMap(([, { uuid }]) => uuid ?? []),
+    );
+    try {
+      expect(await world.snapshot.changed()).not.toEqual([]);
+      const after = await Promise.all(repeated.map((index) => takeStep(who, index, 1)));
+      for (const [position, index] of repeated.entries()) {
+        const { name, type } = steps[index];
+        expect(comparable(after[position]), `${name} on ${type}`).toEqual(comparable(before[index]));
+      }
+    } finally {
+      await world.snapshot.restore();
+    }
+  });
+});
+
+test('the walk reaches every field below Query', async () => {
+  const reached = new Set<string>();
+  for (const who of EVERYONE) {
+    for (const [index, { data }] of (await firstWalk(who)).entries()) {
+      noteReached(data, reached);
+      if (Object.values(data ?? {}).some((value) => value !== null))
+        reached.add(`Query.${steps[index].name}`);
+    }
+  }
+  expect(fieldsBelow('Query').filter((field) => !reached.has(field))).toEqual([]);
+});
+
+test('the log holds no private value', async () => {
+  for (const who of EVERYONE) await firstWalk(who);
+  expect(world.ambit.logs.length).toBeGreaterThan(steps.length);
+  expect(world.leaksInLog()).toEqual([]);
+});
