@@ -44,7 +44,7 @@ export function select(type: GraphQLNamedType, hops: number, lists = false, inRe
   };
   const parts = Object.values(fieldsOf(type.name)).flatMap((field) => {
     const args = ARGUMENTS[`${type.name}.${field.name}`] ?? '';
-    const page = isConnection(field) && !args ? '(first: 12)' : '';
+    const page = isConnection(field) && !args ? '(first: 6)' : '';
     // The walk cannot guess arguments, so such a field stays unreached until ARGUMENTS has it.
     const selection = args || !field.args.some(isRequiredArgument) ? below(field) : undefined;
     return selection === undefined ? [] : `${field.name}${args}${page} ${selection}`;
