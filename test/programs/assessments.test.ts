@@ -282,7 +282,7 @@ describe('submissions that arrive together', () => {
     return (await response.json()).map(({ errors }) => errors?.[0].extensions.code ?? 'OK');
   }
   const stored = async ({ input: { assessmentId: id } }) =>
-    (await ambit.admin.ok(StoredAnswers, { id })).assessment!.responses!.map(({ value }) => value);
+    (await ambit.admin.ok(StoredAnswers, { id })).assessment!.responses?.map(({ value }) => value);
 
   test('each gets its own answers, refusal and audit entry', async () => {
     const teachers = await Promise.all(Array.from({ length: 12 }, newTeacher));
@@ -296,7 +296,7 @@ describe('submissions that arrive together', () => {
         where action = 'assessment.submitted' and subject_ids = ${[variables.input.assessmentId]}`;
       const taken = codes[n] === 'OK';
       expect([...actors]).toEqual(taken ? [{ email: teachers[n]!.email, role: 'TEACHER' }] : []);
-      expect(await stored(variables)).toEqual(taken ? [`Note ${n}`] : []);
+      expect(await stored(variables)).toEqual(taken ? [`Note ${n}`] : undefined);
     }
   });
 
