@@ -59,6 +59,11 @@ BEGIN
   CALL ambit_announce_changes('enrollments', 'access', their_user, '{insert,delete}');
   CALL ambit_announce_changes('led_centers', 'access',
     'SELECT user_id FROM enrollments WHERE id IN (SELECT enrollment_id FROM changed)');
+  CALL ambit_announce_changes('teaching_assignments', 'access',
+    'SELECT user_id FROM enrollments WHERE id IN (SELECT enrollment_id FROM changed)');
+  CALL ambit_announce_changes('classrooms', 'access',
+    'SELECT user_id FROM enrollments WHERE id IN
+      (SELECT enrollment_id FROM teaching_assignments WHERE classroom_id IN (SELECT id FROM changed))', '{update}');
   CALL ambit_announce_changes('cohorts', 'access', everyone, '{update}');
   CALL ambit_announce_changes('cohort_centers', 'access', everyone);
   CALL ambit_announce_changes('centers', 'access', everyone, '{update}');
@@ -71,6 +76,7 @@ BEGIN
   CALL ambit_announce_changes('contact_records', 'access',
     'SELECT user_id FROM record_shares WHERE record_id IN (SELECT id FROM changed)', '{update}');
   CALL ambit_announce_changes('contact_records', 'record', 'SELECT id FROM changed');
+  CALL ambit_announce_changes('workspace_records', 'record', 'SELECT record_id FROM changed', '{insert}');
 
   CALL ambit_announce_changes('lessons', 'lesson', 'SELECT id FROM changed');
 END

@@ -40,7 +40,7 @@ builder.subscriptionField('accessChanged', (t) =>
     type: ViewerType,
     nullable: true,
     description:
-      'The viewer, each time their roles, capabilities, team, centers, workspaces or shares change. Query again for what is on screen.',
+      'The viewer, each time their roles, capabilities, team, centers, classrooms, workspaces or shares change. Query again for what is on screen.',
     access: signedIn,
     subscribe(_, __, context) {
       let known: string | undefined;

@@ -2,6 +2,7 @@ import './assessments/instrument-mutations.ts';
 import './assessments/mutations.ts';
 import './coaching/mutations.ts';
 import './cohorts/mutations.ts';
+import './enrollments/assignment-access.ts';
 import './enrollments/assignment-mutations.ts';
 import './enrollments/invitations.ts';
 import './enrollments/mutations.ts';

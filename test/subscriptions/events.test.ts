@@ -3,6 +3,7 @@ import { issueTokens } from '../../src/accounts/operator.ts';
 import { DeactivateAccount, MakeApiKey, RemoveSystemRole } from '../accounts/operations.ts';
 import * as contacts from '../contacts/operations.ts';
 import { addKeeper, rowId } from '../contacts/support.ts';
+import { EndAssignment } from '../programs/operations.ts';
 import { addUser, grantToCoach } from '../support/accounts.ts';
 import { type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
@@ -110,6 +111,13 @@ test("a token's expiry ends its streams", async () => {
   }
 });
 
+test("a sign-in's expiry ends its streams, though their token lasts longer", async () => {
+  const coach = await addUser(ambit, ['COACH']);
+  await ambit.sql`update sign_ins set expires_at = now() + interval '3 seconds' where user_id = ${rowId(coach.id)}`;
+  const feeds = await Promise.all(TRANSPORTS.map((way) => progressOf(coach.client, way)));
+  for (const feed of feeds) expect(await feed.ending()).toEqual({ code: 'UNAUTHENTICATED' });
+});
+
 test('an API key follows what it reaches, until it is revoked or expires', async () => {
   const makeKey = async (capabilities, expiresAt?) => {
     const input = { name: 'Sample key', capabilities, expiresAt };
@@ -205,6 +213,16 @@ test('records are heard of only while they are seen', async () => {
   expect(admins.replies).toEqual([]);
 });
 
+test('a record is heard of when it is opened to one more workspace', async () => {
+  const [author, reader] = [await addKeeper(ambit), await addKeeper(ambit)];
+  const [id, first] = [await author.person(), await author.workspace()];
+  const second = await author.workspace([reader, 'VIEWER']);
+  await author.open(id, 'WORKSPACE', [first]);
+  const feed = await follow(there(reader.client), RecordChanged);
+  await author.open(id, 'WORKSPACE', [first, second]);
+  expect(await feed.event()).toMatchObject({ id });
+});
+
 test.for([
   ['trashed', ({ author, id }) => author.client.ok(contacts.TrashRecord, { id })],
   ['deleted', ({ author, id }) => author.client.ok(contacts.DeleteRecord, { id })],
@@ -269,6 +287,24 @@ describe('accessChanged', () => {
       input: { cohortId: world.cohorts.spring, mentorsExportReports: true },
     });
     expect((await feed.event()).capabilities).toContain('REPORTS_EXPORT');
+  });
+
+  test('tells a teacher each time a classroom, and so its children, is given or taken', async () => {
+    const teacher = await newMentor();
+    const id = await world.make.classroom(world.centers.maple);
+    const feed = await accessOf(teacher);
+    const assignment = await world.make.assign(teacher.id, id);
+    await feed.event();
+    for (const field of ['archiveClassroom', 'restoreClassroom']) {
+      await ambit.admin.ok(`mutation { ${field}(id: "${id}") { id } }`);
+      await feed.event();
+    }
+    await ambit.admin.ok(EndAssignment, { id: assignment });
+    await feed.event();
+
+    await world.make.assign((await newMentor()).id, id);
+    await teacher.client.ok('mutation { signOut }');
+    expect(await feed.ending()).toEqual({ code: 'UNAUTHENTICATED' });
   });
 
   test('tells of workspaces and shares, but not of a share of a private record', async () => {

@@ -3,16 +3,20 @@ import { decodeJwt } from 'jose';
 import { pastTheFilters } from '../../access/past-the-filters.ts';
 import type { Context } from '../../graphql/context.ts';
 import { apiKeys } from '../api-keys/tables.ts';
+import { signIns } from './tables.ts';
 
-/** When the token or key that opened this context expires, if it does. The context has verified it. */
+/** When the key, or the token or its sign-in, that opened this context expires, if it does. The context has verified it. */
 export async function expiryOf(context: Context, authorization?: string | null): Promise<number | undefined> {
-  const { identity } = context.viewer;
+  const { apiKeyId, signInId } = context.viewer.identity ?? {};
+  const id = apiKeyId ?? signInId;
   const token = authorization?.split(' ').at(-1);
-  if (!identity || !token) return undefined;
-  if (!identity.apiKeyId) return (decodeJwt(token).exp ?? 0) * 1000;
-  const [key] = await pastTheFilters(context)
-    .orm.select({ expiresAt: apiKeys.expiresAt })
-    .from(apiKeys)
-    .where(eq(apiKeys.id, identity.apiKeyId));
-  return key?.expiresAt?.getTime();
+  if (!id || !token) return undefined;
+  const source = apiKeyId ? apiKeys : signIns;
+  const [row] = await pastTheFilters(context)
+    .orm.select({ expiresAt: source.expiresAt })
+    .from(source)
+    .where(eq(source.id, id));
+  const stored = row?.expiresAt?.getTime();
+  // A token for the admin area can outlast the sign-in that asked for it.
+  return apiKeyId ? stored : Math.min((decodeJwt(token).exp ?? 0) * 1000, stored ?? 0);
 }
