@@ -308,6 +308,24 @@ describe('submissions that arrive together', () => {
     expect(await stored(rivals[0])).toEqual([codes[0] === 'OK' ? 'First' : 'Second']);
   });
 
+  test('none is acknowledged or half written when connections break at commit', async () => {
+    const teachers = await Promise.all(Array.from({ length: 4 }, newTeacher));
+    const inputs = await Promise.all(teachers.map((teacher, n) => input(teacher, `Note ${n}`)));
+    const sendAll = () =>
+      Promise.all(teachers.map(({ client }, n) => client.code(SubmitAssessment, inputs[n])));
+    await ambit.sql.unsafe(`
+      create function hang_up() returns trigger language plpgsql as
+        'begin perform pg_terminate_backend(pg_backend_pid()), pg_sleep(60); return null; end';
+      create constraint trigger hang_up after insert on assessment_responses
+        initially deferred for each row execute function hang_up()`);
+    const codes = await sendAll().finally(() => ambit.sql`drop function hang_up cascade`);
+    expect(codes).toEqual(Array(4).fill('UNAVAILABLE'));
+    expect(await Promise.all(inputs.map(stored))).toEqual(Array(4).fill(undefined));
+
+    expect(await sendAll()).toEqual(Array(4).fill('OK'));
+    expect(await Promise.all(inputs.map(stored))).toEqual([['Note 0'], ['Note 1'], ['Note 2'], ['Note 3']]);
+  });
+
   test('those that wait for a lock hold up no other', async () => {
     const [free, ...held] = await Promise.all(Array.from({ length: 4 }, newTeacher));
     const send = async (teacher) => teacher.client.code(SubmitAssessment, await input(teacher, 'A note'));
