@@ -32,6 +32,8 @@ export class Metrics {
 
   constructor({ pool: { client }, services: { events } }: Runtime) {
     collectDefaultMetrics({ register: this.registry });
+    // Prometheus sees no increase in a series that begins at 1, so an alert would miss the first error.
+    for (const code of CODES) this.#errors.inc({ code: String(code) }, 0);
     new Gauge({
       name: 'ambit_database_connections',
       help: 'Open connections to the database.',

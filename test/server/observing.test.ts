@@ -96,6 +96,7 @@ test('metrics need their token, and hold nothing that a client chose', async () 
   const text = await (await scrape(proxied.url, METRICS_TOKEN)).text();
   expect(text).toContain('ambit_http_request_duration_seconds_count{route="other",status="404"} 1');
   expect(text).toContain('ambit_errors_total{code="GRAPHQL_VALIDATION_FAILED"} 1');
+  expect(text).toContain('ambit_errors_total{code="INTERNAL_SERVER_ERROR"} 0');
   expect(text).toMatch(/^ambit_database_connections\{state="idle"\} \d/m);
   expect(text).toContain('process_resident_memory_bytes');
   expect(text).not.toContain('chosen');
