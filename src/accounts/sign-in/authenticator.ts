@@ -50,14 +50,15 @@ export class Authenticator {
 
   async credentialOf(authorization: string | null): Promise<Credential> {
     if (authorization === null) return {};
-    const known = this.#verified.get(authorization);
-    if (known) return known;
     const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!token) return { problem: PROBLEMS.malformed };
+    // By the token, since one token has endless spellings of its header.
+    const known = this.#verified.get(token);
+    if (known) return known;
     const credential = await (token.startsWith(API_KEY_PREFIX)
       ? this.#ofApiKey(token)
       : this.#ofToken(token));
-    if (credential.identity) this.#verified.set(authorization, credential);
+    if (credential.identity) this.#verified.set(token, credential);
     return credential;
   }
 
