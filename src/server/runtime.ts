@@ -84,7 +84,8 @@ export async function openRuntime(settings: Settings, options: RuntimeOptions = 
     localUrl: httpUrl(settings.HOST, settings.PORT),
     async admit({ address, authorization = null, identity }, requests = 1) {
       const caller = identity ?? (await authenticator.credentialOf(authorization)).identity;
-      await requestRate.admit(caller?.userId ?? address, requests);
+      // A key counts apart from its maker, whom it could otherwise lock out, even once it is revoked.
+      await requestRate.admit(caller?.apiKeyId ?? caller?.userId ?? address, requests);
     },
     async openContext(call) {
       const { address, authorization = null, identity } = call;

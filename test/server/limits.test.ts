@@ -3,6 +3,8 @@ import { getIntrospectionQuery } from 'graphql';
 import { serverAudits } from 'graphql-http';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { LIMITS } from '../../src/graphql/limits.ts';
+import { MakeApiKey } from '../accounts/operations.ts';
+import { addUser } from '../support/accounts.ts';
 import { type Ambit, startAmbit, startInstance } from '../support/ambit.ts';
 import { Client } from '../support/client.ts';
 import { expectStatementLimit } from './statement-time.ts';
@@ -206,6 +208,23 @@ test('the rate counts every request and every operation of a batch, but no probe
   expect(await refusal(refused)).toEqual([429, 'RATE_LIMITED', 'requestRate']);
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
   expect(await new Client(url, ambit.admin.token).code(PING.query)).toBe('OK');
+});
+
+test('an API key that is past the rate does not lock out its maker', async () => {
+  const { url, close } = await startInstance({
+    DATABASE_URL: ambit.databaseUrl,
+    AMBIT_REQUESTS_PER_MINUTE: '7',
+  });
+  onTestFinished(close);
+  const { client: maker } = await addUser(ambit, ['ADMIN']);
+  const { createApiKey } = await maker.ok(MakeApiKey, {
+    input: { name: 'Sample key', capabilities: ['COHORT_VIEW'] },
+  });
+  const codes = [];
+  for (let turn = 0; turn < 8; turn++)
+    codes.push(await new Client(url, createApiKey!.secret).code(PING.query));
+  expect(codes).toEqual([...Array(7).fill('OK'), 'RATE_LIMITED']);
+  expect(await new Client(url, maker.token).code(PING.query)).toBe('OK');
 });
 
 test('a slow statement is ended, unless its change asked for longer', () =>

@@ -12,7 +12,7 @@ interface Tally {
   endsAt: number;
 }
 
-/** Limits the requests of each account, or of each address for guests, across instances. */
+/** Limits the requests of each account, API key or guest's address, across instances. */
 export class RequestRate {
   readonly #allowance: Allowance;
   readonly #tallies = new LRUCache<string, Tally>({ max: 100_000 });
