@@ -102,7 +102,9 @@ test('a subscription that cannot stream is refused, and leaves nothing open', as
       headers: { 'content-type': 'application/json', accept: 'application/json', ...keeper.client.headers },
       body: JSON.stringify(body),
     });
-  expect((await post({ query: AccessChanged })).status).toBe(406);
+  const refusal = await post({ query: AccessChanged });
+  expect(refusal.status).toBe(406);
+  expect((await refusal.json()).errors[0].message).toContain('text/event-stream');
   expect(await (await post([{ query: AccessChanged }])).json()).toMatchObject([
     { errors: [{ extensions: { code: 'BAD_USER_INPUT' } }] },
   ]);

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { getOperationAST } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { Stream } from '../../events/stream.ts';
-import { badInput } from '../../graphql/errors.ts';
+import { badInput, type ClientError } from '../../graphql/errors.ts';
 import { callOf, type NodeContext } from '../call.ts';
 import { maskError } from '../mask-errors.ts';
 import type { Runtime } from '../runtime.ts';
@@ -24,6 +24,7 @@ export function useServerSentEvents(runtime: Runtime): Plugin<Streaming, Streami
       setSubscribeFn(async (given) => {
         try {
           if (batches.has(request)) throw badInput('query', 'Send a subscription outside a batch.');
+          if (!takesEventStream(request)) throw notAcceptable();
           visit.operation ??= getOperationAST(given.document, given.operationName)?.name?.value;
           const call = callOf(request, contextValue);
           const args = { ...given, contextValue: await runtime.openContext(call) };
@@ -39,6 +40,17 @@ export function useServerSentEvents(runtime: Runtime): Plugin<Streaming, Streami
       });
     },
   };
+}
+
+function takesEventStream({ headers }: Request): boolean {
+  return /text\/(event-stream|\*)|\*\/\*/i.test(headers.get('accept') || '*/*');
+}
+
+/** Yoga's own refusal has no body. Apollo's HTTP link meets it, since it asks for a multipart reply. */
+function notAcceptable(): ClientError {
+  const error = badInput(['Accept'], 'Ask for text/event-stream, or subscribe over a WebSocket.');
+  error.extensions.http = { status: 406 };
+  return error;
 }
 
 /** Neither outlives the other, even if the client has stopped reading. */
