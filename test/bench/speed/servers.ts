@@ -7,6 +7,7 @@ import type { World } from './world.ts';
 
 const here = (path: string) => join(import.meta.dirname, path);
 export const NODE = here('../node_modules/node/bin/node');
+// The flag is that of `npm start`.
 const SERVE = ['--max-semi-space-size=16', here('../../../dist/cli/main.js'), 'serve'];
 const PROGRAMS = {
   ambit: SERVE,
