@@ -251,7 +251,7 @@ function studio({ ids }: MarkedWorld) {
     call('cancelBooking', officeAnd('ann', 'piano'), { id: ids['ann.keys'] }),
 
     received,
-    edit('markPaymentRefunded', STUDIO_ADMINS, received.args, received),
+    edit('markPaymentRefunded', STUDIO_ADMINS, { ...received.args, total: 100 }, received),
     call('exportPayments', officeAnd('piano', 'violin')),
     edit('setBillingOverride', STUDIO_ADMINS, { studentId: ids.bob, method: 'COMP' }),
     edit('updateStudioSettings', STUDIO_ADMINS, { currency: 'USD' }),

@@ -24,7 +24,7 @@ export const possibleTypes = (type: GraphQLNamedType) =>
   isAbstractType(type) ? schema.getPossibleTypes(type) : [type];
 
 /**
- * Every plain value of a type, and its relations to `hops` nodes away. Objects that are not nodes cost no hop.
+ * Every plain value of a type, and its relations to `hops` nodes away.
  * Lists of nodes are followed only with `lists`, and only from the first node.
  */
 export function select(type: GraphQLNamedType, hops: number, lists = false, inReport = false): string {
@@ -34,6 +34,7 @@ export function select(type: GraphQLNamedType, hops: number, lists = false, inRe
   const below = (field: Field) => {
     const target = getNamedType(field.type);
     if (isLeafType(target)) return '';
+    if (target.name === 'Question') return select(target, 0);
     const isMany = isConnection(field) || isListType(getNullableType(field.type));
     if (isNode(type)) return hops > 0 && (lists || !isMany) ? select(target, hops - 1) : undefined;
     if (type.name.endsWith('Edge')) return '{ __typename }';

@@ -1,6 +1,6 @@
 import { getNamedType, isRequiredArgument } from 'graphql';
 import { type Field, fieldsOf, interpreted, operation, schema, send } from './requests.ts';
-import { possibleTypes, select } from './selections.ts';
+import { isConnection, possibleTypes, select } from './selections.ts';
 import type { MarkedWorld } from './world/index.ts';
 
 /** One request of the walk. */
@@ -72,8 +72,12 @@ export function stepsOf(world: MarkedWorld): Step[] {
       name,
       select(type, 2, name !== 'viewer'),
     );
-    const calls = given[name] ?? (field.args.some(isRequiredArgument) ? [] : [{}]);
     const about = type.name.replace(/Connection$/, '');
+    // A page that holds every row and no more keeps the request within the cost limit.
+    const page = isConnection(field)
+      ? { first: Math.min(world.ledger.rowsOf([about]).length || 100, 100) }
+      : {};
+    const calls = given[name] ?? (field.args.some(isRequiredArgument) ? [] : [page]);
     return [
       ...calls.map((variables) => ({ name, type: about, document, variables, entitles: ENTITLES[name] })),
       ...searchSteps(field, about),
