@@ -1,0 +1,2 @@
+/** Mutants that no request can tell from the product, each with the reason. */
+export const EQUIVALENT: Record<string, string> = {};
