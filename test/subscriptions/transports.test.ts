@@ -58,11 +58,13 @@ test('every table that a role is read from announces its changes', async () => {
     for (const [number, { query }] of roleSources(new Set(MODULES)).entries())
       await orm.execute(sql`create temp view ${sql.identifier(`role_source_${number}`)} as ${query}`);
     return orm.execute(sql`
-      select distinct table_name as name,
-        exists (select from pg_trigger where tgrelid = table_name::text::regclass and tgname like '%announce_access%') as announces
-      from information_schema.view_table_usage where view_name like 'role_source_%'`);
+      with recursive used (name) as (
+        select table_name from information_schema.view_table_usage where view_name like 'role_source_%'
+        union select table_name from information_schema.view_table_usage join used on view_name = name)
+      select name, exists (select from pg_trigger where tgrelid = pg_class.oid and tgname like '%announce_access%') as announces
+      from used join pg_class on relname = name where relkind <> 'v'`);
   });
-  expect(tables.length).toBeGreaterThan(5);
+  expect(tables.map(({ name }) => name)).toEqual(expect.arrayContaining(['enrollments', 'access_settings']));
   expect(tables.filter(({ announces }) => !announces)).toEqual([]);
 });
 
