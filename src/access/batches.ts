@@ -2,19 +2,23 @@ import DataLoader from 'dataloader';
 
 interface Owner {
   readonly remembers: boolean;
+  /** Kept on the owner. In a WeakMap, every row loaded would live on until V8's next full collection. */
+  readonly batches: Map<object, object>;
 }
 
 /** Gathers the loads that one reader is asked for together. They are forgotten with the reader. */
 export class Batches<Value, Key = string> {
-  readonly #loaders = new WeakMap<Owner, Map<string, DataLoader<Key, Value>>>();
+  /** A class of its own, so that `instanceof` tells the type of what an owner keeps. */
+  readonly #Groups: new () => Map<string, DataLoader<Key, Value>> = class extends Map<
+    string,
+    DataLoader<Key, Value>
+  > {};
 
   /** Loads in the same group share the first one's `fetch`, which returns a value for each key, in order. */
   load(owner: Owner, group: string, key: Key, fetch: (keys: Key[]) => Promise<Value[]>): Promise<Value> {
-    let groups = this.#loaders.get(owner);
-    if (!groups) {
-      groups = new Map();
-      this.#loaders.set(owner, groups);
-    }
+    const kept = owner.batches.get(this);
+    const groups = kept instanceof this.#Groups ? kept : new this.#Groups();
+    if (groups !== kept) owner.batches.set(this, groups);
     let loader = groups.get(group);
     if (!loader) {
       loader = new DataLoader((keys) => fetch([...keys]), { cache: owner.remembers });

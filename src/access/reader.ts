@@ -50,6 +50,7 @@ export function defineQuery<Row extends object>(
 
 /** The one way to read a guarded table. Every statement that it sends holds the viewer's filter. */
 export class Reader {
+  readonly batches = new Map<object, object>();
   readonly #database: Database;
 
   constructor(

@@ -1,3 +1,4 @@
+import { RequestCache } from '@pothos/plugin-scope-auth';
 import {
   type ExecutionArgs,
   type ExecutionResult,
@@ -24,6 +25,8 @@ export async function executeOperation(args: ExecutionArgs, context: Context): P
   const result = await (query
     ? query.query(undefined, context, variables)
     : execute({ ...args, contextValue: context }));
+  // scope-auth's WeakMap would keep the context, with all its rows, until V8's next full collection.
+  RequestCache.clearForContext(context);
   if (!result.errors) return result;
   const errors = oneUnauthenticated(result.errors);
   return { ...result, errors: query ? asGraphQLErrors(errors, args.document) : errors };
