@@ -593,8 +593,10 @@ CREATE TABLE "payments" (
 	"status" text NOT NULL,
 	"amount" integer NOT NULL,
 	"currency" text NOT NULL,
+	"lesson_price" integer,
 	"settled_at" timestamp with time zone,
-	"refund_due" boolean DEFAULT false NOT NULL,
+	"refunded" integer DEFAULT 0 NOT NULL,
+	"refund_due" integer DEFAULT 0 NOT NULL,
 	"checkout_id" text,
 	"checkout_url" text,
 	"checkout_expires_at" timestamp with time zone,
@@ -603,7 +605,7 @@ CREATE TABLE "payments" (
 	CONSTRAINT "payments_checkout" UNIQUE("checkout_id"),
 	CONSTRAINT "payments_method" CHECK ("payments"."method" in ('CARD', 'E_TRANSFER', 'COMP')),
 	CONSTRAINT "payments_status" CHECK ("payments"."status" in ('PENDING', 'SETTLED', 'CANCELLED', 'EXPIRED', 'REFUNDED')),
-	CONSTRAINT "payments_amount" CHECK ("payments"."amount" >= 0)
+	CONSTRAINT "payments_amount" CHECK ("payments"."refunded" >= 0 and "payments"."refund_due" between 0 and "payments"."amount" - "payments"."refunded")
 );
 --> statement-breakpoint
 CREATE TABLE "studio_settings" (
