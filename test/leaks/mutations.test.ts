@@ -23,7 +23,7 @@ const ENTITLES = {
   refreshTokens: ['outsider', 'outsider.SignIn'],
   setPassword: ['friend'],
   reportProgress: ['teacher.spring', 'spring.course'],
-  restoreRecord: ['trashed.notes', 'trashed.RecordShare'],
+  restoreRecord: ['trashed.notes', 'trashed.image', 'trashed.RecordShare'],
 };
 
 const results = new Map();
@@ -32,7 +32,7 @@ const results = new Map();
 async function resultsOf(mutation: string) {
   if (results.has(mutation)) return results.get(mutation);
   const replies = [];
-  for (const sample of samples.filter((one) => one.mutation === mutation)) {
+  for (const sample of samples.filter((one) => one.mutation === mutation && one.allowed.length > 0)) {
     await prepare(world, sample);
     const [who] = sample.allowed;
     replies.push({ who, ...(await attempt(world, who, mutation, sample.args, 1)) });

@@ -1,7 +1,10 @@
+import { parse } from 'graphql';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { send } from './requests.ts';
+import { compiledQuery } from '../../src/server/compiled.ts';
+import { interpreted, schema, send } from './requests.ts';
 import { fieldsBelow, noteReached } from './selections.ts';
 import { expectExactSight } from './sight.ts';
+import { expectFilteredTables } from './tables.ts';
 import { PATHS, readsAuditLog, type Step, showsSomething, stepsOf, take } from './walk.ts';
 import { type MarkedWorld, startMarkedWorld } from './world/index.ts';
 import { EVERYONE } from './world/ledger.ts';
@@ -46,6 +49,8 @@ describe.each(EVERYONE)('%s', (who) => {
     expect(await world.snapshot.changed()).toEqual([]);
   });
 
+  test('has a reader that filters each table by itself', () => expectFilteredTables(world, who));
+
   test('gets the same replies when all that they may not see is rewritten or deleted', async () => {
     const before = await firstWalk(who);
     const hidden = [...world.ledger.entries].filter(
@@ -82,6 +87,16 @@ test('the walk reaches every field below Query', async () => {
     }
   }
   expect(fieldsBelow('Query').filter((field) => !reached.has(field))).toEqual([]);
+});
+
+test.each(['enrollment', 'enrollments', 'node', 'report'])('the two paths of %s do differ', (name) => {
+  const { document, variables = {} } = steps.find((step) => step.name === name)!;
+  const isCompiled = (text: string) => {
+    const parsed = parse(text);
+    return [1, 2].map(() => compiledQuery(schema, parsed, variables) !== undefined);
+  };
+  expect(isCompiled(document)).toEqual([false, true]);
+  expect(isCompiled(interpreted(document))).toEqual([false, false]);
 });
 
 test('the log holds no private value', async () => {

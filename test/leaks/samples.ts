@@ -6,7 +6,7 @@ import { picture } from './world/contacts.ts';
 import type { MarkedWorld } from './world/index.ts';
 import { ADMINS, but, EVERYONE, SIGNED_IN, STAFF, STUDIO_ADMINS } from './world/ledger.ts';
 
-/** A call of a mutation that is in order, and everyone who may make it. The first of them succeeds. */
+/** A call of a mutation that is in order, and everyone who may make it. The first of them, if any, succeeds. */
 export interface Sample {
   readonly mutation: string;
   readonly allowed: readonly string[];
@@ -167,6 +167,9 @@ function learning({ ids }: MarkedWorld) {
     edit('createObservation', ['mentor'], { teacherId: enrollmentId, observedOn, formId: ids['spring.form'], answers: [{ question: 'note', value: name }] }),
     edit('updateObservation', ['mentor'], { id: ids.drafted, notes: name }),
     call('submitObservation', ['mentor'], { id: ids.drafted }),
+    // Its teacher has left the mentor's team.
+    call('submitObservation', [], { id: ids.stranded }),
+    edit('updateObservation', [], { id: ids.stranded, notes: name }),
     call('deleteObservation', ['mentor'], { id: ids.drafted }),
     edit('createCoachingSession', staff, { mentorId: ids['mentor.spring'], startsAt: hour(0) }),
     edit('updateCoachingSession', staff, { id: session, notes: name }),
@@ -181,6 +184,7 @@ function contacts({ ids }: MarkedWorld) {
   const owners = ['author', 'adminInArea'];
   const club = [...owners, 'chair', 'member'];
   const chairs = ['chair', 'adminInArea'];
+  const strangers = ['stranger', 'adminInArea'];
   const recordId = ids.openPerson;
   const workspaceId = ids.club;
   return [
@@ -199,6 +203,7 @@ function contacts({ ids }: MarkedWorld) {
     edit('setRecordVisibility', owners, { recordId, visibility: 'SHARED' }),
     edit('shareRecord', owners, { recordId, userId: ids.friend, permission: 'VIEW' }),
     edit('unshareRecord', owners, { recordId, userId: ids.holder }),
+    edit('setRecordVisibility', ['adminInArea'], { recordId: ids.readersOwn, visibility: 'WORKSPACE', workspaceIds: [workspaceId] }),
     call('trashRecord', owners, { id: recordId }),
     call('deleteRecord', owners, { id: recordId }),
     call('deleteRecord', ['author'], { id: ids.trashed }),
@@ -210,6 +215,13 @@ function contacts({ ids }: MarkedWorld) {
     edit('removeWorkspaceMember', chairs, { workspaceId, userId: ids.reader }),
     call('leaveWorkspace', ['reader', ...club], { id: workspaceId }),
     call('deleteWorkspace', chairs, { id: workspaceId }),
+
+    // Outside the admin area, the Admin is a mere viewer of these.
+    edit('updatePerson', strangers, { id: ids.farPerson, name }),
+    edit('setPersonPhoto', strangers, { id: ids.farPerson, file: picture() }),
+    edit('setRecordVisibility', strangers, { recordId: ids.farPerson, visibility: 'PRIVATE' }),
+    call('trashRecord', strangers, { id: ids.farPerson }),
+    edit('updateWorkspace', strangers, { id: ids.den, name }),
   ];
 }
 

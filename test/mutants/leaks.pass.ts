@@ -1,10 +1,10 @@
 // The first pass: the checks of test/leaks that a mutant could affect, all on one running server.
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { expectHiddenIdsRefused, expectRefusals } from '../leaks/attempts.ts';
+import { expectRefusals } from '../leaks/attempts.ts';
 import { fieldsOf } from '../leaks/requests.ts';
 import { samplesOf } from '../leaks/samples.ts';
 import { faultsOf } from '../leaks/sight.ts';
-import { slotsOf } from '../leaks/slots.ts';
+import { expectFilteredTables, RESOURCES } from '../leaks/tables.ts';
 import { stepsOf, take } from '../leaks/walk.ts';
 import { type MarkedWorld, startMarkedWorld } from '../leaks/world/index.ts';
 import { VIEWERS } from '../leaks/world/ledger.ts';
@@ -12,7 +12,7 @@ import { apply, MUTANTS, type Mutant } from './mutants.ts';
 import { record } from './verdicts.ts';
 
 const HOLDERS = {
-  ACCOUNT: ['outsider'],
+  ACCOUNT: ['outsider', 'guest'],
   ADMIN: ['admin', 'adminInArea'],
   COACH: ['grantedCoach', 'coach'],
   DISTRICT_LEADER: ['districtLeader'],
@@ -23,16 +23,6 @@ const HOLDERS = {
   INSTRUCTOR: ['violin', 'piano'],
   STUDENT: ['ann', 'bob'],
   CONTACTS_USER: ['stranger', 'reader'],
-};
-
-/** Where the rows of a resource show, if not as a type of its own name. */
-const SHOWN_IN = {
-  ContactRecord: ['Person'],
-  ContactLink: ['Person', 'ImportantDate', 'ContactTeam'],
-  ContactImage: ['Person'],
-  WorkspaceRecord: ['Workspace', 'Person'],
-  IntakeAnswer: ['Booking'],
-  Cohort: ['Report'],
 };
 
 let world: MarkedWorld;
@@ -47,23 +37,21 @@ function* checksFor({ reach }: Mutant): Generator<[name: string, run: () => Prom
   const holders = ({ role, module }) =>
     role.name === 'ACCOUNT' && module === 'contacts' ? ['outsider', ...VIEWERS.contacts] : HOLDERS[role.name];
   const viewers = [...new Set<string>(reach.flatMap(({ grant }) => holders(grant)))];
-  const types = new Set(
-    reach.flatMap(({ resource }) => (resource ? [resource.name, ...(SHOWN_IN[resource.name] ?? [])] : [])),
-  );
+  const types = new Set(reach.map(({ resource }) => resource?.name));
   const capabilities = new Set(reach.map(({ grant }) => grant.capability));
 
+  const resources = RESOURCES.filter((one) => reach.some(({ resource }) => resource === one));
+  for (const who of viewers)
+    yield [`the reader of ${who}`, () => expectFilteredTables(world, who, resources)];
+  const samples = samplesOf(world).filter(({ mutation }) =>
+    fieldsOf('Mutation')[mutation].extensions.access!.capabilities.some((one) => capabilities.has(one)),
+  );
+  for (const sample of samples)
+    yield [`refusals of ${sample.mutation}`, () => expectRefusals(world, sample, viewers)];
   for (const who of viewers) {
-    const near = steps.filter(({ type }) => types.has(type));
+    const near = steps.filter(({ name, type }) => types.has(type) && !name.endsWith('(search)'));
     const leaks = async (step) => faultsOf(world, who, step, await take(world, who, step, 'interpreted'));
     yield [`the walk as ${who}`, async () => expect((await Promise.all(near.map(leaks))).flat()).toEqual([])];
-  }
-  for (const sample of samplesOf(world)) {
-    const field = fieldsOf('Mutation')[sample.mutation];
-    const takes = slotsOf(field, () => '').flatMap(({ idTypes = [] }) => idTypes);
-    const isGuarded = field.extensions.access!.capabilities.some((one) => capabilities.has(one));
-    if (!isGuarded && !takes.some((type) => types.has(type))) continue;
-    yield [`refusals of ${sample.mutation}`, () => expectRefusals(world, sample, viewers)];
-    yield [`hidden ids in ${sample.mutation}`, () => expectHiddenIdsRefused(world, sample, viewers)];
   }
 }
 

@@ -62,7 +62,8 @@ function widening(name: string, conditions: object[]): Mutant {
 const opening = (grant): Mutant => ({
   name: `${grant.module}: the ${grant.gate.kind} gate of ${grant.capability} for ${grant.role.name}`,
   reach: [{ grant }, ...RULES.filter((rule) => rule.grant === grant)],
-  change: () => replace(grant, { ...grant, gate: undefined }),
+  // The gate stays, since without one an override could not even be set, and tests would fail for that alone.
+  change: () => replace(grant, { ...grant, isForcedOpen: true }),
 });
 
 /** Each condition of a policy made always true, and each gate of a matrix left open. */

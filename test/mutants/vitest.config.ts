@@ -13,6 +13,12 @@ const EDITS = [
     append: 'export const forgetStandings = () => standings.clear();',
   },
   {
+    file: '/src/access/viewer.ts',
+    find: 'export function isOpen(',
+    put: 'function isTrulyOpen(',
+    append: 'export const isOpen = (grant, ...rest) => grant.isForcedOpen || isTrulyOpen(grant, ...rest);',
+  },
+  {
     file: '/src/access/resource.ts',
     find: 'this.name = policy.name;',
     put: '$& resources.push(this);',
@@ -32,11 +38,13 @@ export default defineConfig({
         return isPolicy || isLinker ? WATCHER : undefined;
       },
       transform(code, id) {
-        const edit = EDITS.find(({ file }) => id.endsWith(file));
-        if (!edit) return undefined;
-        const edited = code.replace(edit.find, edit.put);
-        if (edited === code) throw new Error(`${edit.file} has changed. Update EDITS to fit it.`);
-        return `${edited}\n${edit.append}`;
+        let edited = code;
+        for (const { file, find, put, append } of EDITS.filter((edit) => id.endsWith(edit.file))) {
+          if (code.replace(find, put) === code)
+            throw new Error(`${file} has changed. Update EDITS to fit it.`);
+          edited = `${edited.replace(find, put)}\n${append}`;
+        }
+        return edited === code ? undefined : edited;
       },
     },
   ],

@@ -13,9 +13,10 @@ export async function buildAccounts(b: Builder) {
   const { viewer, apiKeyCapabilities } = await ambit.admin.ok(
     '{ viewer { user { id } } apiKeyCapabilities }',
   );
-  const staff = [...STAFF, 'fullKey'];
-  ledger.row('admin', viewer.user.id, staff);
-  await b.change('admin', 'updateUser', { userId: ids.admin, name: ledger.marker('admin.name', staff) });
+  // The Admin has an offering, which is not published, and is a viewer in the stranger's workspace.
+  const seenBy = [...STAFF, 'fullKey', 'studioAdmin', 'stranger'];
+  ledger.row('admin', viewer.user.id, seenBy);
+  await b.change('admin', 'updateUser', { userId: ids.admin, name: ledger.marker('admin.name', seenBy) });
   const area = await b.call('admin', 'enterAdminArea', { password: ADMIN.password }, '{ accessToken }');
   b.clients.adminInArea = new Client(ambit.url, area.accessToken);
   ledger.secrets.adminPassword = ADMIN.password;
@@ -38,6 +39,7 @@ export async function buildAccounts(b: Builder) {
 
   for (const [label, scope, readers] of [
     ['terms', 'SIGNUP', EVERYONE],
+    ['oldTerms', 'SIGNUP', [...SIGNED_IN, 'fullKey']],
     ['cancellation', 'BOOKING', [...SIGNED_IN, 'fullKey']],
   ]) {
     const policyId = await b.make(label, EDITORS, 'admin', 'createPolicy', (m) => ({
@@ -49,6 +51,7 @@ export async function buildAccounts(b: Builder) {
     await b.adopt('PolicyVersion', 'policy_versions.policy_id', label, readers);
     await b.change('admin', 'updatePolicy', { policyId, body: ledger.marker(`${label}.draft`, EDITORS) });
   }
+  await b.call('admin', 'archivePolicy', { id: ids.oldTerms });
   await b.call('admin', 'setRegistrationMode', { mode: 'SELF_APPROVAL' });
 }
 
@@ -73,6 +76,7 @@ export async function finishAccounts(b: Builder) {
     ['studentInvite', 'STUDENT', undefined,             ['studioAdmin']],
     ['coachInvite',   'COACH',   undefined,             []],
     ['doubleInvite',  'STUDENT', at('spring', 'maple'), []],
+    ['bareInvite',    'COACH',   undefined,             []],
     ['mapleInvite',   null,      at('spring', 'maple'), [...coaches, 'districtLeader', 'centerLeader']],
     ['pineInvite',    null,      at('spring', 'pine'),  coaches],
     ['autumnInvite',  null,      at('autumn', 'maple'), [...coaches, 'crossover']],
@@ -87,6 +91,9 @@ export async function finishAccounts(b: Builder) {
   await ambit.sql`
     update invitations set status = 'ACCEPTED', accepted_at = now(), accepted_by_id = invited_by_id
     where email = ${emails.coachInvite}`;
+
+  // As if made while the studio was off, when there is no default role.
+  await ambit.sql`update invitations set role = null where email = ${emails.bareInvite}`;
 
   const linkTo = async (label: string) => (await lastMailTo(ambit, emails[label])).token;
   const acceptedPolicyVersionIds = [ids['terms.PolicyVersion']];

@@ -73,12 +73,22 @@ export async function buildContacts(b: Builder) {
     visibility: 'WORKSPACE',
     workspaceIds: [ids.club],
   });
+  await b.change('author', 'setPersonPhoto', {
+    id: recordId,
+    file: picture(ledger.marker('trashed.image', [])),
+  });
   await share(b, 'author', 'trashed', 'outsider', 'VIEW', []);
   await b.call('author', 'trashRecord', { id: recordId }, '');
 
-  await workspace(b, 'den', 'stranger', { friend: 'VIEWER' });
+  await b.make('readersOwn', ['reader', 'adminInArea'], 'reader', 'createPerson', (m) => ({
+    name: m('name'),
+  }));
+
+  await workspace(b, 'den', 'stranger', { friend: 'VIEWER', admin: 'VIEWER' }, 'fullKey');
   const strangers = ['stranger', 'adminInArea'];
-  await b.make('farPerson', strangers, 'stranger', 'createPerson', (m) => ({ name: m('name') }));
+  await b.make('farPerson', [...strangers, 'admin', 'fullKey'], 'stranger', 'createPerson', (m) => ({
+    name: m('name'),
+  }));
   await b.change('stranger', 'setRecordVisibility', {
     recordId: ids.farPerson,
     visibility: 'WORKSPACE',
@@ -87,8 +97,14 @@ export async function buildContacts(b: Builder) {
   await share(b, 'stranger', 'farPerson', 'friend', 'EDIT', strangers);
 }
 
-async function workspace(b: Builder, label: string, creator: string, members: Record<string, string>) {
-  const seenBy = [creator, 'adminInArea', ...Object.keys(members)];
+async function workspace(
+  b: Builder,
+  label: string,
+  creator: string,
+  members: Record<string, string>,
+  ...keys: string[]
+) {
+  const seenBy = [creator, 'adminInArea', ...Object.keys(members), ...keys];
   const workspaceId = await b.make(label, seenBy, creator, 'createWorkspace', (m) => ({ name: m('name') }));
   for (const [who, role] of Object.entries(members))
     await b.change(creator, 'setWorkspaceMember', { workspaceId, userId: b.ids[who], role });

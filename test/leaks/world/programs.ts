@@ -187,14 +187,18 @@ async function learning(b: Builder) {
 // biome-ignore format: a table
 async function observations(b: Builder) {
   const { ids } = b;
+  const moveCrossover = (team: string) => b.change('admin', 'setEnrollmentTeam', { enrollmentId: ids['crossover.spring'], teamId: ids[team] });
+  await moveCrossover('red');
   for (const [label, mentor, teacher, submit, others] of [
     ['observed', 'mentor', 'teacher', true, ['mentor', 'teacher']],
     ['drafted', 'mentor', 'teacher', false, ['mentor']],
+    ['stranded', 'mentor', 'crossover', false, ['mentor']],
     ['observedAtOak', 'blueMentor', 'oakTeacher', true, ['blueMentor']],
   ]) await b.make(label, [...STAFF, ...others], mentor, 'createObservation', (m) => ({
     teacherId: ids[`${teacher}.spring`], observedOn: '2026-10-05', notes: m('notes'), submit,
     formId: ids['spring.form'], answers: [{ question: 'note', value: m('answer') }],
   }));
+  await moveCrossover('green');
   for (const [mentor, observation] of [['mentor', 'observed'], ['blueMentor', 'observedAtOak']])
     await b.make(`${mentor}.session`, staffAnd(mentor), 'coach', 'createCoachingSession', (m) => ({
       mentorId: ids[`${mentor}.spring`], startsAt: '2026-10-06T14:00:00Z', notes: m('notes', staffAnd()), observationIds: [ids[observation]],

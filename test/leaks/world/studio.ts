@@ -18,6 +18,9 @@ const OFFERINGS = [
   ['withdrawn', 'piano',   'PRIVATE_LESSON', true,      ['piano', 'ann']],
   // Its instructor is deactivated once Bob has booked it.
   ['orphaned',  'retired', 'PRIVATE_LESSON', true,      ['bob']],
+  ['sketch',    'admin',   'PRIVATE_LESSON', false,     []],
+  // Its instructor loses the role.
+  ['lapsed',    'demoted', 'PRIVATE_LESSON', true,      []],
 ] as const;
 
 // biome-ignore format: a table
@@ -36,6 +39,7 @@ export async function buildStudio(b: Builder) {
   await b.account('piano', ['INSTRUCTOR'], { email: ['studioAdmin'], name: STUDENTS });
   await b.account('violin', ['INSTRUCTOR'], { email: ['studioAdmin'], name: STUDENTS });
   await b.account('retired', ['INSTRUCTOR'], { email: ['studioAdmin'], name: ['bob'] });
+  await b.account('demoted', ['INSTRUCTOR', 'CONTACTS_USER'], { email: ['studioAdmin'] });
   await b.account('ann', ['STUDENT'], { email: ['studioAdmin', 'piano'] });
   await b.account('bob', ['STUDENT'], { email: ['studioAdmin', 'violin'] });
   await b.account('cy', ['STUDENT'], { email: ['studioAdmin', 'violin'] });
@@ -101,6 +105,7 @@ export async function buildStudio(b: Builder) {
   await b.ambit.sql`update payments set checkout_url = ${checkout} where checkout_url is not null`;
 
   await b.change('piano', 'updateOffering', { id: ids.withdrawn, published: false });
+  await b.change('admin', 'removeSystemRole', { userId: ids.demoted, role: 'INSTRUCTOR' });
   await b.call('admin', 'deactivateUser', { id: ids.retired });
 }
 
