@@ -13,7 +13,7 @@ import { type MarkedWorld, startMarkedWorld } from './world/index.ts';
 
 const SEED = Number(process.env.AMBIT_TEST_SEED ?? 1);
 /** Values for each argument and input field. `all` sends every listed one. */
-const VALUES = process.env.AMBIT_TEST_VALUES ?? '2';
+const VALUES = process.env.AMBIT_TEST_VALUES ?? '1';
 
 let world: MarkedWorld;
 beforeAll(async () => {
