@@ -16,6 +16,8 @@ export interface VisibleOptions {
   readonly strategy?: Strategy;
   /** Keeps only the rows that pass with no look at another. */
   readonly directly?: boolean;
+  /** For rows that another condition finds quickly. It keeps PostgreSQL from finding them through the filter. */
+  readonly foundOtherwise?: boolean;
   /** Only for a join on this link, in the statement that filters its source. */
   readonly via?: Via;
 }
@@ -33,7 +35,10 @@ export interface Via {
 export type Visible = (resource: Resource, options?: VisibleOptions) => SQL;
 
 export function visibleTo(viewer: Viewer): Visible {
-  return (resource, { capability, strategy = 'probe', directly = false, via } = {}) => {
+  return (
+    resource,
+    { capability, strategy = 'probe', directly = false, foundOtherwise = false, via } = {},
+  ) => {
     const table = sql.identifier(getTableName(resource.table));
     const filters = resource.needs(capability).map((needed, index) => {
       const permits = needed.flatMap((name) => viewer.permits(resource, name));
@@ -41,7 +46,8 @@ export function visibleTo(viewer: Viewer): Visible {
       return permitsSql(directly ? permits.filter(isDirect) : permits, ROW, index === 0 ? strategy : 'probe');
     });
     if (resource.only) filters.push(membershipFree(resource.only));
-    return sql`(select * from ${table} ${sql.identifier(ROW)} where ${allOf(filters)}) ${table}`;
+    const filter = foundOtherwise ? sql`${allOf(filters)} is true` : allOf(filters);
+    return sql`(select * from ${table} ${sql.identifier(ROW)} where ${filter}) ${table}`;
   };
 }
 

@@ -153,12 +153,15 @@ async function store(transaction: Database, accepted: readonly Submitter[]): Pro
     subjects: [globalId(assessmentResource, assessment.id)],
     cohortId: assessment.cohortId,
   }));
-  const stored = await transaction.run<Pick<AssessmentRow, 'submittedAt'>>(storeAnswers, values);
-  await Promise.all([
+  // One round trip, in this order: `then` sends the first at once, and completion is settled from what it wrote.
+  const [stored] = await Promise.all([
+    transaction
+      .run<Pick<AssessmentRow, 'submittedAt'>>(storeAnswers, values)
+      .then((rows) => only(rows.slice(0, 1))),
     settleCompletion(transaction, {
       enrollmentIds: accepted.map(({ input }) => input.assessment.enrollmentId),
     }),
     writeEntries(transaction, 'programs', entries),
   ]);
-  return only(stored.slice(0, 1)).submittedAt;
+  return stored.submittedAt;
 }

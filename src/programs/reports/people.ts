@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { z } from 'zod';
-import type { Visible } from '../../access/filter.ts';
+import { idsSql, type Visible } from '../../access/filter.ts';
 import { type Filter, List, matching, type Order, reversed } from '../../access/list.ts';
 import { COHORT_ROLES, enrollments } from '../enrollments/tables.ts';
 import { byUserName, enrollmentLists } from '../enrollments/types.ts';
@@ -52,6 +52,9 @@ export const people = new List(
     pathwayId: matching(enrollments.pathwayId),
     completionAtLeast: (least: SQL) => sql`${enrollments.completion} >= ${least}`,
     completionBelow: (bound: SQL) => sql`${enrollments.completion} < ${bound}`,
+    // `districtId`, for a caller that passes the district's centers as `centerIds`.
+    'known districtId': (id: SQL) =>
+      sql`${enrollments.districtId} = ${id} or ${enrollments.centerId} = any(${idsSql('centerIds')})`,
     'no districtId': lacking(districtOfEnrollment),
     'no centerId': lacking(() => sql`${enrollments.centerId}`),
     'no teamId': lacking(() => sql`${enrollments.teamId}`),

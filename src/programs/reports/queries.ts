@@ -9,6 +9,7 @@ import type { NodeType } from '../../graphql/node.ts';
 import { requires } from '../../graphql/rule.ts';
 import { CohortRoleEnum } from '../enrollments/types.ts';
 import { Center, Cohort, District, Enrollment, Pathway, Team } from '../nodes.ts';
+import { centersIn } from './district-centers.ts';
 import { linkToReport } from './export.ts';
 import { reportAccess } from './participant-types.ts';
 import { reported } from './policy.ts';
@@ -67,7 +68,11 @@ builder.queryFields((t) => ({
       filter: filterArgument(t.arg),
     },
     resolve: async (_, { cohortId, districtId, filter }, { read }) => {
-      await Promise.all([read.find(reported.cohorts, cohortId), read.find(District.resource, districtId)]);
+      await Promise.all([
+        read.find(reported.cohorts, cohortId),
+        read.find(District.resource, districtId),
+        centersIn(read, districtId),
+      ]);
       return sliceAt(cohortId, 'districtId', districtId, filter);
     },
   }),

@@ -6,6 +6,7 @@ import type { Reader } from '../../access/reader.ts';
 import { enrollments } from '../enrollments/tables.ts';
 import { activityResource, progressResource } from '../learning/policy.ts';
 import { activities, activityProgress } from '../learning/tables.ts';
+import { centersIn } from './district-centers.ts';
 import { areas, onlyActive, people, type ReportSelection } from './people.ts';
 import { reported } from './policy.ts';
 
@@ -45,17 +46,19 @@ const aggregates = (completion: SQL): SQL => sql`count(*) as participants,
   count(*) filter (where ${completion} = 100) as completed,
   round(avg(${completion})::numeric, 2)::float8 as "meanCompletion"`;
 
-function selected(selection: ReportSelection, dimensions: readonly Dimension[]) {
-  const { key, values, conditions } = people.narrowing(onlyActive(selection));
+async function selected(read: Reader, selection: ReportSelection, dimensions: readonly Dimension[]) {
+  const { districtId, ...rest } = onlyActive(selection);
+  const centerIds = districtId ? (await centersIn(read, districtId)).map(({ id }) => id) : undefined;
+  const { key, values, conditions } = people.narrowing({ ...rest, 'known districtId': districtId });
   const from = (visible: Visible): SQL => {
     const places = dimensions.map((name) => sql`, ${COLUMNS[name]} as ${sql.identifier(name)}`);
     const area = dimensions.includes('districtId')
       ? sql`left join ${areas(visible)} on area.center_id = ${enrollments.centerId}`
       : sql``;
     return sql`(select ${enrollments.id}, ${enrollments.pathwayId}, ${enrollments.completion} ${sql.join(places)}
-      from ${visible(reported.enrollments)} ${area} where ${allOf(conditions(visible))}) person`;
+      from ${visible(reported.enrollments, { foundOtherwise: centerIds !== undefined })} ${area} where ${allOf(conditions(visible))}) person`;
   };
-  return { key, values, from };
+  return { key, values: { ...values, centerIds }, from };
 }
 
 /** Rows by the key of the slice that they belong to. */
@@ -88,7 +91,7 @@ async function groupTotals(
   const sets = [...new Map(groupings.map((grouping) => [rolledUp(grouping), grouping]))].sort(
     ([a], [b]) => a - b,
   );
-  const { key, values, from } = selected(selection, used);
+  const { key, values, from } = await selected(read, selection, used);
   const places = used.length > 0 ? sql`${listOf(used)}, grouping(${listOf(used)})` : sql`0`;
   const rows = await read.query<GroupRow>(
     {
@@ -129,7 +132,7 @@ const activityGroups = new Batches<Map<string, (ActivityTotals & Place)[]>>();
 export async function activityTotalsOf(read: Reader, { selection, place }: Slice): Promise<ActivityTotals[]> {
   const own = dimensionsOf(place);
   const slices = await activityGroups.load(read, `${JSON.stringify(selection)} ${own}`, '', async (keys) => {
-    const { key, values, from } = selected(selection, own);
+    const { key, values, from } = await selected(read, selection, own);
     const places = sql.join(own.map((name) => sql`person.${sql.identifier(name)}, `));
     const rows = await read.query<ActivityTotals & Place>(
       {

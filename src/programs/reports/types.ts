@@ -8,6 +8,7 @@ import type { Context } from '../../graphql/context.ts';
 import { type NodeType, relationField } from '../../graphql/node.ts';
 import { openConnection } from '../../graphql/paging.ts';
 import { Activity, Center, Cohort, District, Team } from '../nodes.ts';
+import { centersIn } from './district-centers.ts';
 import {
   ParticipantReportConnection,
   ParticipantReportOrder,
@@ -115,8 +116,11 @@ function addLevel(
   ): Promise<ReportShape[]> => {
     const rows = await totalsOf(read, { selection, place }, dimension);
     const ids = rows.map((totals) => totals[dimension] ?? null);
+    const { districtId } = selection;
+    const inHand = dimension === 'centerId' && districtId ? await centersIn(read, districtId) : [];
+    const byId = new Map(inHand.map((center) => [center.id, center]));
     const subjects = await Promise.all(
-      ids.map((id) => (id === null ? null : read.load(subject.resource, id))),
+      ids.map((id) => (id === null ? null : (byId.get(id) ?? read.load(subject.resource, id)))),
     );
     const parts = rows.map((totals, index) => ({
       selection,

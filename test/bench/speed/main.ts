@@ -21,7 +21,7 @@ const { values: options } = parseArgs({
     against: { type: 'string' },
     rounds: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '1.2' },
-    'warm-up': { type: 'string', default: '4000' },
+    'warm-up': { type: 'string', default: '8000' },
     connections: { type: 'string', default: '16' },
     data: { type: 'string' },
     profile: { type: 'string' },
