@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { hasActiveAdmin } from '../accounts/operator.ts';
 import { startServer } from '../server/listen.ts';
@@ -7,8 +6,6 @@ import { readSettings } from '../server/settings.ts';
 import { stopRequested } from './lifetime.ts';
 
 export const serveCommand = new Command('serve').description('Run the server.').action(async () => {
-  // On a large machine V8 would let garbage grow to three times the live heap before collecting it.
-  setFlagsFromString('--heap-growing-percent=50');
   const stop = stopRequested();
   const settings = readSettings(process.env);
   const server = await startServer(settings);

@@ -37,7 +37,8 @@ export class SharedTrips {
     if (queries.length === MOST_PER_TRIP) this.#boarding = undefined;
     // The trip is awaited first: if it gets no connection, the driver never settles its queries.
     return done.then(
-      () => query,
+      // The driver's batch outlives V8's minor collections, so the rows are moved out of it.
+      async () => (await query).splice(0),
       (error: unknown) => {
         const anotherFailed = error instanceof Error && 'index' in error && error.index !== position;
         if (anotherFailed) return send<Row>(this.client, statement, parameters);

@@ -1,0 +1,34 @@
+import { Command } from 'commander';
+import { loggable } from '../db/failures.ts';
+import { StartupError } from '../db/startup-error.ts';
+import { adminCommand } from './admin.ts';
+import { backupCommand, restoreCommand } from './backup.ts';
+import { demoCommand } from './demo.ts';
+import { explainCommand } from './explain.ts';
+import { EXAMPLES, settingsHelp, version } from './help.ts';
+import { importCommand } from './import.ts';
+import { serveCommand } from './serve.ts';
+import { signingKeyCommand } from './signing-key.ts';
+import { tokenCommand } from './token.ts';
+
+const program = new Command('ambit')
+  .description('A GraphQL server with directive-based authorization. Settings come from the environment.')
+  .version(version())
+  .configureHelp({ subcommandTerm: (command) => command.name() })
+  .addHelpText('after', () => `${EXAMPLES}${settingsHelp()}`)
+  .addCommand(serveCommand.addHelpText('after', settingsHelp))
+  .addCommand(demoCommand)
+  .addCommand(adminCommand)
+  .addCommand(explainCommand)
+  .addCommand(importCommand)
+  .addCommand(tokenCommand)
+  .addCommand(signingKeyCommand)
+  .addCommand(backupCommand)
+  .addCommand(restoreCommand);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof StartupError ? `ambit: ${error.message}` : loggable(error));
+  process.exitCode = 1;
+}
