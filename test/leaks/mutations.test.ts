@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { attempt, expectHiddenIdsRefused, expectRefusals, prepare } from './attempts.ts';
 import { fieldsOf } from './requests.ts';
 import { type Sample, samplesOf } from './samples.ts';
-import { fieldsBelow, noteReached } from './selections.ts';
+import { fieldsBelow, hasValue, noteReached } from './selections.ts';
 import { leaksOf } from './walk.ts';
 import { type MarkedWorld, startMarkedWorld } from './world/index.ts';
 import { EVERYONE } from './world/ledger.ts';
@@ -55,10 +55,9 @@ describe.each(Object.keys(fieldsOf('Mutation')))('%s', (mutation) => {
   });
 
   test('refuses everyone else, and every id outside the scope of its caller', async () => {
-    for (const sample of samples.filter((one) => one.mutation === mutation)) {
-      await expectRefusals(world, sample, EVERYONE);
-      await expectHiddenIdsRefused(world, sample, EVERYONE);
-    }
+    const own = samples.filter((one) => one.mutation === mutation);
+    for (const sample of own) await expectRefusals(world, sample, EVERYONE);
+    await expectHiddenIdsRefused(world, mutation, own);
   });
 });
 
@@ -66,7 +65,8 @@ test('the calls reach every field that only a mutation returns', async () => {
   const reached = new Set(fieldsBelow('Query'));
   for (const mutation of Object.keys(fieldsOf('Mutation'))) {
     for (const { data } of await resultsOf(mutation)) {
-      noteReached(data, reached.add(`Mutation.${mutation}`));
+      noteReached(data, reached);
+      if (hasValue(data?.[mutation])) reached.add(`Mutation.${mutation}`);
     }
   }
   expect(fieldsBelow('Mutation').filter((field) => !reached.has(field))).toEqual([]);

@@ -2,10 +2,11 @@ import { parse } from 'graphql';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compiledQuery } from '../../src/server/compiled.ts';
 import { interpreted, schema, send } from './requests.ts';
-import { fieldsBelow, noteReached } from './selections.ts';
+import { fieldsBelow, hasValue, noteReached } from './selections.ts';
 import { expectExactSight } from './sight.ts';
-import { expectFilteredTables } from './tables.ts';
+import { expectFilteredTables, RESOURCES } from './tables.ts';
 import { PATHS, readsAuditLog, type Step, showsSomething, stepsOf, take } from './walk.ts';
+import { hiddenValuesOf } from './world/hidden-values.ts';
 import { type MarkedWorld, startMarkedWorld } from './world/index.ts';
 import { EVERYONE } from './world/ledger.ts';
 
@@ -30,9 +31,18 @@ function firstWalk(who: string) {
   return walks.get(who);
 }
 
-/** Hidden rows that decide what is shown: who offers lessons and when, and which policy is in force. */
-const isLoadBearing = ({ label, type }) =>
-  ['piano', 'violin'].includes(label) || type === 'Availability' || type === 'Policy';
+const tables = new Map();
+function filledTables(who: string) {
+  if (!tables.has(who)) tables.set(who, expectFilteredTables(world, who));
+  return tables.get(who);
+}
+
+/** Hidden rows that rightly decide what the viewer is shown: who offers lessons and when, and which policy is in force. */
+function isLoadBearing(who: string, { label, type }) {
+  const sees = (shown: string) => world.ledger.rows.find((row) => row.label === shown)!.seenBy.includes(who);
+  if (type === 'Policy') return sees(`${label}.PolicyVersion`);
+  return (['piano', 'violin'].includes(label) || type === 'Availability') && sees('keys');
+}
 
 /** A key does not see itself or its maker, and an account that is not active sees nothing of its own. */
 const isCredentialOf = (who: string, { label }) =>
@@ -49,22 +59,26 @@ describe.each(EVERYONE)('%s', (who) => {
     expect(await world.snapshot.changed()).toEqual([]);
   });
 
-  test('has a reader that filters each table by itself', () => expectFilteredTables(world, who));
+  test('has a reader that filters each table by itself', async () => {
+    await filledTables(who);
+  });
 
   test('gets the same replies when all that they may not see is rewritten or deleted', async () => {
     const before = await firstWalk(who);
     const hidden = [...world.ledger.entries].filter(
-      ([, entry]) => !entry.seenBy.includes(who) && !isLoadBearing(entry) && !isCredentialOf(who, entry),
+      ([, entry]) => !entry.seenBy.includes(who) && !isLoadBearing(who, entry) && !isCredentialOf(who, entry),
     );
     // The outsider repeats the refusals too, which shows that a hidden row and a missing one look alike.
     const repeated = [...steps.keys()]
       .filter((index) => who === 'outsider' || showsSomething(before[index]))
       .filter((index) => !readsAuditLog(steps[index]) && !steps[index].entitles);
-    await world.snapshot.disturb(
-      hidden.flatMap(([marker, { uuid }]) => (uuid ? [] : marker)),
-      hidden.flatMap(([, { uuid }]) => uuid ?? []),
-    );
     try {
+      await world.snapshot.disturb(
+        hidden.flatMap(([marker, { uuid }]) => (uuid ? [] : marker)),
+        hidden.flatMap(([, { uuid }]) => uuid ?? []),
+      );
+      for (const update of hiddenValuesOf(world.ledger, who))
+        expect(await world.snapshot.write(update), update).toBeGreaterThan(0);
       expect(await world.snapshot.changed()).not.toEqual([]);
       const after = await Promise.all(repeated.map((index) => takeStep(who, index, 1)));
       for (const [position, index] of repeated.entries()) {
@@ -77,13 +91,18 @@ describe.each(EVERYONE)('%s', (who) => {
   });
 });
 
-test('the walk reaches every field below Query', async () => {
+test('each guarded table shows rows to some viewer', async () => {
+  const filled = [];
+  for (const who of EVERYONE) filled.push(...(await filledTables(who)));
+  expect(RESOURCES.filter((resource) => !filled.includes(resource)).map(({ name }) => name)).toEqual([]);
+});
+
+test('every field below Query shows a value to some viewer', async () => {
   const reached = new Set<string>();
   for (const who of EVERYONE) {
     for (const [index, { data }] of (await firstWalk(who)).entries()) {
       noteReached(data, reached);
-      if (Object.values(data ?? {}).some((value) => value !== null))
-        reached.add(`Query.${steps[index].name}`);
+      if (Object.values(data ?? {}).some(hasValue)) reached.add(`Query.${steps[index].name}`);
     }
   }
   expect(fieldsBelow('Query').filter((field) => !reached.has(field))).toEqual([]);

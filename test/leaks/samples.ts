@@ -256,7 +256,7 @@ function studio({ ids }: MarkedWorld) {
     call('deleteIntakeQuestion', piano, { id: ids['keys.question'] }),
 
     edit('bookLesson', ['bob', 'ann'], { ...booking('keys'), startsAt: hour(8) }),
-    edit('enrollInClass', ['ann', 'bob'], booking('ensemble')),
+    edit('enrollInClass', ['ann', 'bob'], booking('ensemble'), call('cancelBooking', ['bob'], { id: ids['bob.ensemble'] })),
     call('confirmLesson', piano, { id: ids['ann.keys.Lesson'] }),
     call('confirmBooking', piano, { id: ids['ann.keys'] }),
     call('cancelLesson', officeAnd('ann', 'piano'), { id: ids['ann.keys.Lesson'] }),

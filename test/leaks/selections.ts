@@ -53,19 +53,18 @@ export function select(type: GraphQLNamedType, hops: number, lists = false, inRe
   return `{ __typename ${parts.join(' ')} }`;
 }
 
-const ALWAYS_ANSWERED = ['Boolean', 'Int', 'Float', 'Date', 'DateTime'];
+/** Null, empty text, an empty list and an empty page would pass any check. */
+export function hasValue(value): boolean {
+  if (Array.isArray(value)) return value.some(hasValue);
+  if (value?.__typename?.endsWith('Connection')) return hasValue(value.nodes);
+  return value !== null && value !== undefined && value !== '';
+}
 
-/** Adds each `Type.field` that a reply shows. Text, ids and objects count only if there is something in them. */
+/** Adds each `Type.field` for which a reply has a value. */
 export function noteReached(value: unknown, reached: Set<string>) {
   if (!value || typeof value !== 'object') return;
   for (const [key, inner] of Object.entries(value)) {
-    const field = value.__typename && fieldsOf(value.__typename)[key];
-    if (field) {
-      const type = getNamedType(field.type);
-      const isEmpty = inner === null || inner.length === 0;
-      if (!isEmpty || ALWAYS_ANSWERED.includes(type.name) || 'getValues' in type)
-        reached.add(`${value.__typename}.${key}`);
-    }
+    if (value.__typename && hasValue(inner)) reached.add(`${value.__typename}.${key}`);
     noteReached(inner, reached);
   }
 }

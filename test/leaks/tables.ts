@@ -13,10 +13,7 @@ const resourcesIn = (exported): Resource[] =>
     ? [exported]
     : Object.values(exported ?? {}).filter((one) => one instanceof Resource);
 
-/** All but what an LMS matches against, which its key reads and is never sent. */
-export const RESOURCES = policies
-  .flatMap((policy) => Object.values(policy).flatMap(resourcesIn))
-  .filter(({ name }) => !name.startsWith('Lms'));
+export const RESOURCES = policies.flatMap((policy) => Object.values(policy).flatMap(resourcesIn));
 
 /** Whether the viewer may have a row that has no place of its own in the ledger. */
 function rulesFor({ ledger }: MarkedWorld, who: string) {
@@ -28,7 +25,14 @@ function rulesFor({ ledger }: MarkedWorld, who: string) {
   const isOnOffer = (uuid: string) => isOffice || ['piano', 'violin'].includes(labelOf(uuid));
   const isOwner = (uuid: string) =>
     who === 'adminInArea' || who === (labelOf(uuid) === 'farPerson' ? 'stranger' : 'author');
+  // What `reportProgress` matches against.
+  const reportsProgress = () => [...ADMINS, 'fullKey', 'lmsKey'].includes(who);
   return {
+    LmsAccount: reportsProgress,
+    LmsCohort: reportsProgress,
+    LmsEnrollment: reportsProgress,
+    LmsActivity: reportsProgress,
+    LmsProgress: reportsProgress,
     UserRole: (row) => ADMINS.includes(who) || isOwn(row.user_id),
     CapabilityOverride: (row) =>
       ADMINS.includes(who) || isOwn(row.user_id) || (isOffice && row.role === 'INSTRUCTOR' && !row.enabled),
@@ -65,7 +69,7 @@ const queries = new Map(
 
 /**
  * Many tables are only ever read below a row that was checked already, so no request shows whether their own
- * filter holds. This asks the viewer's reader for the whole of each.
+ * filter holds. This asks the viewer's reader for the whole of each, and returns those that gave rows.
  */
 export async function expectFilteredTables(world: MarkedWorld, who: string, resources = RESOURCES) {
   const { ambit, ledger, clients } = world;
@@ -74,6 +78,7 @@ export async function expectFilteredTables(world: MarkedWorld, who: string, reso
     authorization: clients[who].headers.authorization,
   });
   const rules = rulesFor(world, who);
+  const filled: Resource[] = [];
   for (const resource of resources) {
     const { name, table } = resource;
     const inLedger = ({ id }) => {
@@ -87,5 +92,7 @@ export async function expectFilteredTables(world: MarkedWorld, who: string, reso
       rows.filter((row) => !(rules[name] ?? inLedger)(row)),
       `${name} (${getTableName(table)}) as ${who}`,
     ).toEqual([]);
+    if (rows.length > 0) filled.push(resource);
   }
+  return filled;
 }

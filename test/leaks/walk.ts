@@ -28,6 +28,7 @@ export function rootArguments({ ids, tokens, emails }: MarkedWorld): Record<stri
     explainAccess: [
       { userId: ids.teacher, capability: 'OBSERVATION_VIEW', objectId: ids.observed },
       { userId: ids.teacher, capability: 'ENROLLMENT_VIEW', objectId: ids['crossover.autumn'] },
+      { userId: ids.grantedCoach, capability: 'COHORT_EDIT', objectId: ids.spring },
       { userId: ids.holder, capability: 'RECORD_VIEW', objectId: ids.privatePerson },
     ],
     whoCan: [
@@ -138,13 +139,16 @@ const AUDITS = {
 /** Whether a reply holds more than nulls, zeros and empty lists. */
 export const showsSomething = ({ data }) => /zq-|"id":|":[1-9]|true/.test(JSON.stringify(data ?? null));
 
+/** A key with `audit.view` reads the entries that its maker does. */
+export const auditsModule = (who: string, module: string) =>
+  AUDITS[who === 'fullKey' ? 'admin' : who]?.includes(module);
+
 export const readsAuditLog = ({ name }: Step) => /audit/i.test(name);
 
 export function leaksOf({ ledger }: MarkedWorld, who: string, step: Step, reply: object) {
-  // A key with `audit.view` reads the entries that its maker does.
   const reader = readsAuditLog(step) && who === 'fullKey' ? 'admin' : who;
   const isExcused = ({ label, module, uuid }) =>
-    readsAuditLog(step) ? uuid && AUDITS[reader]?.includes(module) : step.entitles?.includes(label);
+    readsAuditLog(step) ? uuid && auditsModule(who, module) : step.entitles?.includes(label);
   return ledger
     .leaksIn(JSON.stringify(reply), reader, isExcused)
     .map((label) => `${step.name} on ${step.type} shows ${label} to ${who}`);

@@ -33,7 +33,7 @@ beforeAll(async () => {
 });
 afterAll(() => world?.close());
 
-function* checksFor({ reach }: Mutant): Generator<[name: string, run: () => Promise<void>]> {
+function* checksFor({ reach }: Mutant): Generator<[name: string, run: () => Promise<unknown>]> {
   const holders = ({ role, module }) =>
     role.name === 'ACCOUNT' && module === 'contacts' ? ['outsider', ...VIEWERS.contacts] : HOLDERS[role.name];
   const viewers = [...new Set<string>(reach.flatMap(({ grant }) => holders(grant)))];

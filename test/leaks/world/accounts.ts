@@ -21,15 +21,17 @@ export async function buildAccounts(b: Builder) {
   b.clients.adminInArea = new Client(ambit.url, area.accessToken);
   ledger.secrets.adminPassword = ADMIN.password;
 
-  for (const [label, capabilities] of [
+  for (const [label, capabilities, expiresAt] of [
     ['fullKey', apiKeyCapabilities],
     ['lmsKey', ['PROGRESS_REPORT']],
+    ['revokedKey', ['PROGRESS_REPORT'], new Date(Date.now() + 86_400_000)],
   ]) {
-    const input = { name: ledger.marker(`${label}.name`, ADMINS), capabilities };
+    const input = { name: ledger.marker(`${label}.name`, ADMINS), capabilities, expiresAt };
     const { secret, apiKey } = await b.change('admin', 'createApiKey', input, '{ secret apiKey { id } }');
     ledger.row(label, apiKey.id, ADMINS);
     b.clients[label] = new Client(ambit.url, secret);
   }
+  await b.call('admin', 'revokeApiKey', { id: ids.revokedKey });
 
   await b.account('outsider', [], { name: ['author'] });
   await b.call('admin', 'deactivateUser', { id: await b.account('deactivated', ['ADMIN']) });
@@ -129,6 +131,7 @@ export async function finishAccounts(b: Builder) {
     const owner = SIGNED_IN.includes(label) ? [label] : [];
     await b.adopt('SignIn', 'sign_ins.user_id', label, [...owner, ...ADMINS]);
   }
+  await ambit.sql`update sign_ins set refreshed_at = now() where device is not null`;
 
   const tokens = {
     refreshToken,

@@ -9,7 +9,7 @@ const authorAnd = (...others: string[]) => ['author', 'adminInArea', ...others];
 const RECORDS = [
   // label          kind             visibility   shares                                                 who else sees it
   ['privateTeam',   'ContactTeam',   'PRIVATE',   {},                                                    []],
-  ['openTeam',      'ContactTeam',   'WORKSPACE', {},                                                    CLUB],
+  ['openTeam',      'ContactTeam',   'WORKSPACE', { reader: 'VIEW' },                                    CLUB],
   ['privatePerson', 'Person',        'PRIVATE',   { outsider: 'EDIT', holder: 'VIEW' },                  []],
   ['openPerson',    'Person',        'WORKSPACE', { editor: 'EDIT', holder: 'VIEW', reader: 'EDIT' },    [...CLUB, 'editor', 'holder']],
   ['sharedPerson',  'Person',        'SHARED',    { editor: 'EDIT', holder: 'VIEW', reader: 'EDIT' },    ['editor', 'holder', 'reader']],

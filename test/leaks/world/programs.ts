@@ -47,6 +47,7 @@ export async function buildPrograms(b: Builder) {
   await learning(b);
   await observations(b);
   await imports(b);
+  await archives(b);
   await b.call('admin', 'deactivateEnrollment', { id: b.ids['former.spring'] });
   for (const [who, cohort, , , , , others] of ENROLLMENTS) {
     const enrollment = `${who}.${cohort}`;
@@ -116,6 +117,7 @@ async function people(b: Builder) {
 const questions = (m) => [
   { key: 'note', prompt: m('prompt'), type: 'TEXT' },
   { key: 'pick', prompt: 'Which?', type: 'SINGLE_CHOICE', options: [m('option'), 'Other'], required: false },
+  { key: 'level', prompt: 'How much?', type: 'SCALE', required: false },
 ];
 
 async function assessments(b: Builder) {
@@ -151,7 +153,10 @@ async function assessments(b: Builder) {
     const value = ledger.marker(`${who}.answer`, STAFF);
     await b.change(who, 'submitAssessment', {
       assessmentId: await owed(b, who, round),
-      answers: [{ question: 'note', value, childId }],
+      answers: [
+        { question: 'note', value, childId },
+        { question: 'level', value: 2, childId },
+      ],
     });
   }
   ids.owedByTeacher = await owed(b, 'teacher', 'spring.SELF');
@@ -176,12 +181,16 @@ async function learning(b: Builder) {
   const course = ids['spring.course'];
   await make('checkIn', SPRING, 'createActivity', (m) => ({ pathwayId, kind: 'ASSESSMENT_ROUND', title: m('title'), roundId: ids['spring.SELF'] }));
   const activityId = await make('sequel', SPRING, 'createActivity', (m) => ({ pathwayId, kind: 'EXTERNAL_COURSE', title: m('title') }));
-  await b.change('admin', 'setUnlockRules', { activityId, prerequisites: [{ activityIds: [course] }], delayAfterId: course, delayDays: 1, releaseOn: '2040-01-01' });
+  await b.change('admin', 'setUnlockRules', { activityId, prerequisites: [{ activityIds: [course], needed: 1 }], delayAfterId: course, delayDays: 1, releaseOn: '2040-01-01' });
+  const finale = await make('finale', ['crossover'], 'createActivity', (m) => ({ pathwayId: ids['autumn.pathway'], kind: 'OBSERVATIONS', title: m('title'), requiredCount: 2 }));
+  await b.change('admin', 'setUnlockRules', { activityId: finale, releaseOn: '2040-01-01' });
   await b.change('admin', 'setEnrollmentPathway', { enrollmentId: ids['mentor.spring'], pathwayId });
   for (const [who, completion] of [['teacher', 10], ['blueMentor', 20], ['oakTeacher', 40], ['crossover', 80]])
     await b.change('admin', 'reportProgress', { enrollmentId: ids[`${who}.spring`], activityId: course, completion });
   await b.change('admin', 'reportProgress', { enrollmentId: ids['autumnTeacher.autumn'], activityId: ids['autumn.course'], completion: 55 });
   await make('exemption', [], 'exemptFromActivity', (m) => ({ enrollmentId: ids['blueMentor.spring'], activityId, reason: m('reason') }));
+  const id = await make('revoked', [], 'unlockActivity', (m) => ({ enrollmentId: ids['oakTeacher.spring'], activityId, reason: m('reason') }));
+  await b.change('admin', 'revokeActivityOverride', { id, reason: 'A mistake' });
 }
 
 // biome-ignore format: a table
@@ -203,6 +212,28 @@ async function observations(b: Builder) {
     await b.make(`${mentor}.session`, staffAnd(mentor), 'coach', 'createCoachingSession', (m) => ({
       mentorId: ids[`${mentor}.spring`], startsAt: '2026-10-06T14:00:00Z', notes: m('notes', staffAnd()), observationIds: [ids[observation]],
     }));
+  await b.change('coach', 'markCoachingAttendance', { sessionId: ids['blueMentor.session'], attendance: 'ATTENDED' });
+  await b.call('coach', 'archiveCoachingSession', { id: ids['blueMentor.session'] });
+}
+
+/** A cohort that is over, with one archived row of each kind. Nobody was enrolled in it. */
+// biome-ignore format: a table
+async function archives(b: Builder) {
+  const past = (type: string) => b.ids[`past${type}`];
+  const inputs = {
+    District: (m) => ({ name: m('name') }),
+    Center: (m) => ({ name: m('name'), districtId: past('District') }),
+    Cohort: (m) => ({ name: m('name'), code: m('code'), startsOn: '2020-09-01', endsOn: '2021-06-30', centerIds: [past('Center')] }),
+    Team: (m) => ({ name: m('name'), cohortId: past('Cohort'), centerId: past('Center') }),
+    Instrument: (m) => ({ name: m('name'), questions: questions(m) }),
+    AssessmentRound: (m) => ({ title: m('title'), cohortId: past('Cohort'), instrumentId: past('Instrument'), kind: 'SELF', dueOn: '2021-06-01' }),
+    Pathway: (m) => ({ name: m('name'), cohortId: past('Cohort') }),
+    Activity: (m) => ({ title: m('title'), pathwayId: past('Pathway'), kind: 'EXTERNAL_COURSE' }),
+    ObservationForm: (m) => ({ title: m('title'), cohortId: past('Cohort'), questions: questions(m) }),
+  };
+  for (const [type, input] of Object.entries(inputs)) await byAdmin(b)(`past${type}`, [], `create${type}`, input);
+  await b.adopt('InstrumentVersion', 'instrument_versions.instrument_id', 'pastInstrument', staffAnd());
+  for (const type of Object.keys(inputs).reverse()) await b.call('admin', `archive${type}`, { id: past(type) });
 }
 
 async function imports(b: Builder) {
@@ -218,7 +249,7 @@ async function imports(b: Builder) {
         `${m('stray')},Nowhere,Nothing,2022-05-06,`,
       ];
       const file = new File([rows.join('\n')], `${m('file')}.csv`);
-      return { cohortId: b.ids.spring, kind: 'CHILDREN', file };
+      return { cohortId: b.ids.spring, kind: 'CHILDREN', file, dateOrder: 'DAY_FIRST' };
     });
     await b.adopt('ImportRow', 'import_rows.import_id', label, seenBy);
   }

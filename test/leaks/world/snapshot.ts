@@ -25,6 +25,20 @@ export async function takeSnapshot({ sql }: Ambit) {
       end loop;
     end $$;
 
+    create function kept.digest(name text) returns text language plpgsql as $$
+    declare digest text; begin
+      execute format('select md5(string_agg(one::text, '''' order by one::text)) from %I one', name) into digest;
+      return digest;
+    end $$;
+
+    create function kept.write(statement text) returns int language plpgsql
+      set session_replication_role = replica as $$
+    declare written int; begin
+      execute statement;
+      get diagnostics written = row_count;
+      return written;
+    end $$;
+
     create function kept.restore() returns void language plpgsql set session_replication_role = replica as $$
     declare one text; begin
       for one in select distinct name from kept.written loop
@@ -53,11 +67,14 @@ export async function takeSnapshot({ sql }: Ambit) {
 
     analyze;`);
   return {
-    /** The tables that differ from the copy, beside the audit log and the counts of attempts. */
+    /** The tables that differ from the copy, beside the audit log and the counts of attempts. Each has a digest of its rows. */
     changed: async () =>
-      (await sql`select kept.changed()`.values())
-        .flat()
-        .filter((table) => table !== 'audit_entries' && table !== 'rate_limits'),
+      (
+        await sql`select concat(name, ' ', kept.digest(name)) from kept.changed() name
+          where name not in ('audit_entries', 'rate_limits') order by name`.values()
+      ).flat(),
+    /** Runs a statement, and counts the rows that it wrote. No trigger or foreign key fires. */
+    write: async (statement: string) => (await sql`select kept.write(${statement})`)[0].write,
     restore: () => sql`select kept.restore()`,
     /** Rewrites these markers wherever they are stored, and deletes these rows. No trigger or foreign key fires. */
     disturb: (markers: string[], uuids: string[]) =>

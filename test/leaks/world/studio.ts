@@ -73,6 +73,7 @@ export async function buildStudio(b: Builder) {
     startTime: '15:00',
     endTime: '17:00',
     firstDay: '2040-01-01',
+    lastDay: '2040-12-31',
   }));
 
   for (const [label, instructor, kind, published, others] of OFFERINGS) {
@@ -99,6 +100,9 @@ export async function buildStudio(b: Builder) {
   }));
 
   for (const booking of BOOKINGS) await book(b, ...booking);
+  await b.call('admin', 'markPaymentReceived', { id: ids['cy.strings.Payment'] });
+  await book(b, 'cy', 'strings', 'violin', 6, 'cy.cancelled');
+  await b.call('cy', 'cancelBooking', { id: ids['cy.cancelled'] });
   await b.change('admin', 'setBillingOverride', { studentId: ids.ann, method: 'CARD' });
   await book(b, 'ann', 'keys', 'piano', 5, 'ann.byCard');
   const checkout = `https://checkout.example.org/${ledger.marker('checkoutUrl', ['ann'])}`;
