@@ -82,3 +82,10 @@ export async function assertRevocation(server: Server, roster: Workload) {
     assert.equal(seen, 0, `${server.name} still answers after ${table}.${revoke}`);
   }
 }
+
+/** The server with no checks really has none: it shows a leader another's roster. */
+export async function assertUnchecked(server: Server, roster: Workload) {
+  const [call, another] = roster.calls(server.world.scale) as [Call, Call];
+  const { data } = await ask(server, roster, { ...call, person: another.person });
+  assert.equal(data.enrollments.nodes.length, 50, `${server.name} still checks`);
+}

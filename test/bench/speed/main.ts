@@ -5,7 +5,7 @@ import { cpus, loadavg, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { openEmbeddedPostgres } from '../../../src/db/embedded/index.ts';
-import { assertEqual, assertRevocation } from './checks.ts';
+import { assertEqual, assertRevocation, assertUnchecked } from './checks.ts';
 import { measure } from './rounds.ts';
 import { NODE, startServer } from './servers.ts';
 import { printTables } from './tables.ts';
@@ -90,6 +90,7 @@ try {
   const peer = against.includes('peer') ? await serve('peer', world) : undefined;
   const unchecked = against.includes('unchecked') ? await serve('unchecked', world) : undefined;
   for (const server of [ambit, peer]) if (server) await assertRevocation(server, roster);
+  if (unchecked) await assertUnchecked(unchecked, roster);
 
   const results = [];
   for (const workload of chosen) {

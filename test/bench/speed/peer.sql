@@ -21,22 +21,25 @@ begin
   join public.users account on account.id = sign_in.user_id and account.status = 'ACTIVE'
   cross join lateral (
     select array_agg(e.id), array_agg(e.id) filter (where 'TEACHER' = any(roles)), array_agg(cohort_id),
-      array_agg(team_id) filter (where 'MENTOR' = any(roles)), array_agg(center_id), null::uuid[], null::uuid[],
+      array_agg(team_id) filter (where 'MENTOR' = any(roles)), array_agg(center_id),
+      array_agg(cohort_id) filter (where roles && '{CENTER_LEADER,DISTRICT_LEADER}'), null::uuid[],
       array_agg(cohort_id) filter (where 'DISTRICT_LEADER' = any(roles)),
       array_agg(district_id) filter (where 'DISTRICT_LEADER' = any(roles))
     from public.enrollments e where user_id = account.id and active) own
   where sign_in.id = current_setting('jwt.claims.sid')::uuid and sign_in.ended_at is null
     and account.id = current_setting('jwt.claims.sub')::uuid;
-  select array_agg(e.cohort_id), array_agg(led.center_id) into viewer.led_cohorts, viewer.led_centers
-  from public.enrollments e
-  cross join lateral (
-    select coalesce(named.center_id, e.center_id) from (select) one
-    left join public.led_centers named on named.enrollment_id = e.id where 'CENTER_LEADER' = any(e.roles)
-    union all
-    select id from public.centers where 'DISTRICT_LEADER' = any(e.roles) and district_id = e.district_id
-      and exists (select from public.cohort_centers where cohort_id = e.cohort_id and center_id = centers.id)
-  ) led (center_id)
-  where e.user_id = viewer.id and e.active and e.roles && '{CENTER_LEADER,DISTRICT_LEADER}';
+  if viewer.led_cohorts is not null then
+    select array_agg(e.cohort_id), array_agg(led.center_id) into viewer.led_cohorts, viewer.led_centers
+    from public.enrollments e
+    cross join lateral (
+      select coalesce(named.center_id, e.center_id) from (select) one
+      left join public.led_centers named on named.enrollment_id = e.id where 'CENTER_LEADER' = any(e.roles)
+      union all
+      select id from public.centers where 'DISTRICT_LEADER' = any(e.roles) and district_id = e.district_id
+        and exists (select from public.cohort_centers where cohort_id = e.cohort_id and center_id = centers.id)
+    ) led (center_id)
+    where e.user_id = viewer.id and e.active and e.roles && '{CENTER_LEADER,DISTRICT_LEADER}';
+  end if;
   perform set_config('peer.viewer', viewer::text, true);
   return viewer;
 end $$;
