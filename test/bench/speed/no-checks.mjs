@@ -3,8 +3,11 @@ import { always } from '../../../dist/access/condition.js';
 import { Viewer } from '../../../dist/access/viewer.js';
 import { Authenticator } from '../../../dist/accounts/sign-in/authenticator.js';
 
-const everything = [{ rule: { condition: always, scope: 'all' }, position: 0 }];
-Viewer.prototype.permits = () => everything;
+const rule = { condition: always, scope: 'all' };
+// Through the last role, which is a submitter's Teacher, so that the audit entry is the same.
+Viewer.prototype.permits = function () {
+  return [{ rule, position: this.memberships.length - 1 }];
+};
 Viewer.prototype.holds = () => true;
 
 const viewers = new WeakMap();
