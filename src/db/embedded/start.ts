@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { readFile, rename } from 'node:fs/promises';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError } from '../startup-error.ts';
@@ -44,12 +45,19 @@ export async function startPostmaster(cluster: Cluster): Promise<Postmaster> {
   }
 }
 
+/** An eighth of the memory, from PostgreSQL's own 128 MB up to 1 GB. Only the pages that it fills are taken. */
+function bufferMegabytes(): number {
+  const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return Math.min(Math.max(Math.floor(bytes / 8 / 2 ** 20), 128), 1024);
+}
+
 async function launch(cluster: Cluster, logFile: string): Promise<ChildProcess> {
   const settings = {
     listen_addresses: HOST,
     port: await choosePort(cluster.dataDir),
     unix_socket_directories: '',
     max_connections: 200,
+    shared_buffers: `${bufferMegabytes()}MB`,
     jit: false,
     fsync: cluster.durable,
     // Failed statements and their details quote people's data.
